@@ -1,0 +1,32 @@
+#![doc = include_str!("../README.md")]
+#![no_std]
+
+extern crate alloc;
+
+mod code;
+mod codeword;
+mod equivalent;
+mod error;
+mod huffman;
+mod lengths;
+#[cfg(feature = "serde")]
+mod serialize;
+mod source;
+mod tree;
+
+pub use code::PrefixCode;
+pub use codeword::Codeword;
+pub use equivalent::{CodeCount, EquivalentCodes};
+pub use error::Error;
+pub use lengths::LengthVector;
+pub use source::Source;
+pub use tree::{BackwardTree, CodeTree, Node, NodeKind};
+
+/// A symbol: its index in the alphabet.
+pub type Symbol = u16;
+
+/// The largest alphabet.
+pub const MAX_SYMBOLS: usize = 1 << 16;
+
+/// The longest codeword, in bits.
+pub const MAX_LENGTH: u8 = 64;
