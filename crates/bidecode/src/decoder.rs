@@ -1,0 +1,104 @@
+use alloc::vec::Vec;
+
+use huffcode::PrefixCode;
+
+use crate::{
+    BackwardIter, BitOrder, Error, Stream, SymbolType,
+    backward::{Backward, FULL_STEP},
+    forward::Lanes,
+    kernel,
+    table::Table,
+};
+
+/// A table-driven decoder for any prefix code, which reads a stream from either end.
+///
+/// It returns exactly what [`ScenarioDecoder`](crate::ScenarioDecoder) does, in time linear in the
+/// stream for every code and message. `S` is `u8` or `u16`. A `Decoder<u8>` accepts a code with
+/// larger symbols, and fails if it meets one.
+///
+/// ```
+/// use bidecode::{BitOrder, Decoder, Stream};
+///
+/// let decoder = Decoder::<u8>::new(&"0, 10, 11".parse()?, BitOrder::Msb);
+/// let stream = Stream::new(&[0b11_0_10_000]).slice(0..5)?;
+/// assert_eq!(decoder.decode(stream)?, [2, 0, 1]);
+/// assert_eq!(decoder.decode_backward(stream)?, [1, 0, 2]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Decoder<S> {
+    pub(crate) table: Table<S>,
+}
+
+impl<S: SymbolType> Decoder<S> {
+    /// Builds the table.
+    pub fn new(code: &PrefixCode, order: BitOrder) -> Self {
+        Self { table: Table::new(code, order) }
+    }
+
+    /// Decodes a whole message.
+    pub fn decode(&self, stream: Stream<'_>) -> Result<Vec<S>, Error> {
+        let mut message = Vec::new();
+        self.decode_into(stream, &mut message)?;
+        Ok(message)
+    }
+
+    /// Appends a whole message to `out`. After an error, `out` ends with the symbols before it.
+    pub fn decode_into(&self, stream: Stream<'_>, out: &mut Vec<S>) -> Result<(), Error> {
+        match self.decode_head(stream, out)? {
+            end if end == stream.end => Ok(()),
+            end => Err(Error::Truncated(end)),
+        }
+    }
+
+    /// Decodes a whole message from its end, and returns it with the last symbol first.
+    pub fn decode_backward(&self, stream: Stream<'_>) -> Result<Vec<S>, Error> {
+        let mut message = Vec::new();
+        self.decode_backward_into(stream, &mut message)?;
+        Ok(message)
+    }
+
+    /// Appends a whole message to `out`, last symbol first.
+    pub fn decode_backward_into(&self, stream: Stream<'_>, out: &mut Vec<S>) -> Result<(), Error> {
+        self.drain(Backward::new(&self.table, stream, true), out).map(drop)
+    }
+
+    /// Decodes a stream that starts on a boundary and may end anywhere: in padding, say, or at the
+    /// end of a buffer. Appends the whole codewords to `out`, and returns where they end.
+    pub fn decode_head(&self, stream: Stream<'_>, out: &mut Vec<S>) -> Result<u64, Error> {
+        let mut lanes = Lanes::new(&self.table);
+        let mut position = stream.start;
+        loop {
+            let end = stream.end.min(position + FULL_STEP);
+            let reached = lanes.decode(Stream { start: position, end, ..stream });
+            lanes.pieces().for_each(|piece| out.extend_from_slice(piece));
+            position = reached?;
+            if end == stream.end {
+                return Ok(position);
+            }
+        }
+    }
+
+    /// Decodes a stream that ends on a boundary and may start anywhere. Appends, last first, symbols
+    /// with which every message ends that ends with these bits, and returns where they start.
+    ///
+    /// It decodes at least what the scenario decoder has released when it is one longest codeword
+    /// from the stream's start.
+    pub fn decode_tail(&self, stream: Stream<'_>, out: &mut Vec<S>) -> Result<u64, Error> {
+        self.drain(Backward::new(&self.table, stream, false), out)
+    }
+
+    /// The symbols from the last to the first, lazily.
+    ///
+    /// The last k symbols cost in proportion to k plus their delay, however long the stream is.
+    pub fn iter_backward<'a>(&'a self, stream: Stream<'a>) -> BackwardIter<'a, S> {
+        BackwardIter::new(Backward::new(&self.table, stream, true))
+    }
+
+    fn drain(&self, mut backward: Backward<'_, S>, out: &mut Vec<S>) -> Result<u64, Error> {
+        while let Some(pieces) = backward.step(FULL_STEP)? {
+            pieces.rev().for_each(|piece| kernel::extend_reversed(out, piece));
+        }
+        Ok(backward.boundary())
+    }
+}

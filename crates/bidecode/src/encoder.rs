@@ -1,0 +1,182 @@
+use alloc::{vec, vec::Vec};
+
+use huffcode::{Codeword, MAX_SYMBOLS, PrefixCode};
+
+use crate::{
+    BitOrder, Error, Stream, SymbolType,
+    kernel::{self, Codebook, NO_CODEWORD},
+};
+
+/// Symbols for one call of the kernel, which reserves room for the worst case.
+const BATCH: usize = 1 << 13;
+
+/// An encoded message: bytes, and how many of their bits count. The padding bits are zero.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Encoded {
+    bytes: Vec<u8>,
+    bits: u64,
+}
+
+impl Encoded {
+    /// An empty message.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The bits, for a [`Decoder`](crate::Decoder).
+    pub fn stream(&self) -> Stream<'_> {
+        Stream { bytes: &self.bytes, start: 0, end: self.bits }
+    }
+
+    /// The length in bits. Store it with the bytes: backward decoding starts there.
+    pub fn bits(&self) -> u64 {
+        self.bits
+    }
+
+    /// The bytes, the padded last one included.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Gives up the bytes.
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.bytes
+    }
+
+    /// Drops the finished bytes and keeps an unfinished one, to stream out a long message.
+    pub fn drop_whole_bytes(&mut self) {
+        self.bytes.drain(..(self.bits / 8) as usize);
+        self.bits %= 8;
+    }
+
+    /// Appends a codeword's bits, given as [`Codebook::values`] has them.
+    fn push(&mut self, value: u64, length: u32, order: BitOrder) {
+        let used = (self.bits % 8) as u32;
+        let mut bytes = match order {
+            BitOrder::Msb => (u128::from(value) << (128 - length - used)).to_be_bytes(),
+            BitOrder::Lsb => (u128::from(value) << used).to_le_bytes(),
+        };
+        if used > 0 {
+            bytes[0] |= self.bytes.pop().unwrap_or(0);
+        }
+        self.bytes.extend_from_slice(&bytes);
+        self.bits += u64::from(length);
+        self.bytes.truncate(self.bits.div_ceil(8) as usize);
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Book {
+    /// The byte values, and one last entry that stands for every larger symbol.
+    Narrow(Codebook<257>),
+    Wide(Codebook<MAX_SYMBOLS>),
+}
+
+fn codebook<const N: usize>(code: &PrefixCode, order: BitOrder) -> Codebook<N> {
+    let (mut values, mut lengths) = (vec![0; N], vec![NO_CODEWORD; N]);
+    for (symbol, word) in code.iter() {
+        let word = if order == BitOrder::Msb { word } else { word.reversed() };
+        values[usize::from(symbol)] = word.value();
+        lengths[usize::from(symbol)] = word.length().into();
+    }
+    Codebook {
+        values: values.try_into().expect("there are N values"),
+        lengths: lengths.try_into().expect("there are N lengths"),
+    }
+}
+
+/// A table-driven encoder for any prefix code.
+///
+/// ```
+/// use bidecode::{BitOrder, Encoder};
+///
+/// let encoded = Encoder::new(&"0, 10, 11".parse()?, BitOrder::Msb).encode(&[2u8, 0, 1])?;
+/// assert_eq!((encoded.bytes(), encoded.bits()), (&[0b11_0_10_000][..], 5));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Encoder {
+    book: Book,
+    order: BitOrder,
+    /// The mean length that the code was built for. It tells how many codewords fit in a store.
+    typical_length: f64,
+}
+
+impl Encoder {
+    /// Builds the table.
+    pub fn new(code: &PrefixCode, order: BitOrder) -> Self {
+        let book = match code.alphabet_size() {
+            ..=256 => Book::Narrow(codebook(code, order)),
+            _ => Book::Wide(codebook(code, order)),
+        };
+        let weight = |word: Codeword| (u64::MAX >> (word.length() - 1)) as f64;
+        let total: f64 = code.iter().map(|(_, word)| weight(word)).sum();
+        let bits: f64 = code.iter().map(|(_, word)| weight(word) * f64::from(word.length())).sum();
+        Self { book, order, typical_length: bits / total }
+    }
+
+    /// Encodes a message of `u8` or `u16` symbols.
+    pub fn encode<S: SymbolType>(&self, message: &[S]) -> Result<Encoded, Error> {
+        let expected = (message.len() as f64 * self.typical_length / 8.0) as usize;
+        let bytes = Vec::with_capacity(expected + 2 * message.len().min(BATCH));
+        let mut encoded = Encoded { bytes, bits: 0 };
+        self.encode_into(message, &mut encoded)?;
+        Ok(encoded)
+    }
+
+    /// Appends a message to `out`. After an error, `out` ends with the symbols before the bad one.
+    pub fn encode_into<S: SymbolType>(
+        &self,
+        message: &[S],
+        out: &mut Encoded,
+    ) -> Result<(), Error> {
+        match &self.book {
+            Book::Narrow(book) => self.choose_group(book, message, out),
+            Book::Wide(book) => self.choose_group(book, message, out),
+        }
+    }
+
+    fn choose_group<S: SymbolType, const N: usize>(
+        &self,
+        book: &Codebook<N>,
+        message: &[S],
+        out: &mut Encoded,
+    ) -> Result<(), Error> {
+        match self.typical_length {
+            ..4.8 => self.encode_groups::<S, N, 8>(book, message, out),
+            ..6.5 => self.encode_groups::<S, N, 6>(book, message, out),
+            ..10.0 => self.encode_groups::<S, N, 5>(book, message, out),
+            _ => self.encode_groups::<S, N, 3>(book, message, out),
+        }
+    }
+
+    fn encode_groups<S: SymbolType, const N: usize, const GROUP: usize>(
+        &self,
+        book: &Codebook<N>,
+        message: &[S],
+        out: &mut Encoded,
+    ) -> Result<(), Error> {
+        let mut index = 0;
+        while index < message.len() {
+            let batch = &message[index..message.len().min(index + BATCH)];
+            index += kernel::encode::<S, N, GROUP>(
+                book,
+                self.order,
+                batch,
+                &mut out.bytes,
+                &mut out.bits,
+            );
+            // The kernel has stopped: take two symbols alone, and let it try again after them.
+            for &symbol in message[index..].iter().take(2) {
+                let symbol = symbol.into();
+                let slot = usize::from(symbol).min(N - 1);
+                if book.lengths[slot] == NO_CODEWORD {
+                    return Err(Error::UnknownSymbol { symbol, index });
+                }
+                out.push(book.values[slot], book.lengths[slot], self.order);
+                index += 1;
+            }
+        }
+        Ok(())
+    }
+}

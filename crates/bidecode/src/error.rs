@@ -1,0 +1,57 @@
+use huffcode::Symbol;
+
+/// Why a message could not be encoded, or a stream decoded.
+///
+/// Positions count bits from 0, at the start of the stream's byte slice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The message holds a symbol that has no codeword.
+    #[error("symbol {symbol} at index {index} has no codeword: use a code that covers it")]
+    #[non_exhaustive]
+    UnknownSymbol {
+        /// The symbol.
+        symbol: Symbol,
+        /// Its index in the message.
+        index: usize,
+    },
+    /// No codeword starts at this position.
+    #[error("no codeword starts at bit {0}: check the code and the bit order")]
+    InvalidCodeword(u64),
+    /// The stream ends inside the codeword that starts at this position.
+    #[error("the stream ends inside the codeword at bit {0}: check its length in bits")]
+    Truncated(u64),
+    /// No message ends with this many last bits of the stream.
+    #[error("no message ends with the last {0} bits: check the code and where the stream ends")]
+    InvalidEnding(u64),
+    /// Read backward, all of this many bits leave the decoder inside a codeword.
+    #[error("after {0} bits from the end, the stream starts inside a codeword: check its length")]
+    InvalidStart(u64),
+    /// A decoded symbol does not fit the output type.
+    #[error("the codeword at bit {position} stands for symbol {symbol}, which is not a byte")]
+    #[non_exhaustive]
+    SymbolTooLarge {
+        /// The symbol.
+        symbol: Symbol,
+        /// Where its codeword starts.
+        position: u64,
+    },
+    /// A range of bits is reversed, or reaches outside its stream.
+    #[error("bits {start}..{end} do not lie within the stream: check the range")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The start asked for.
+        start: u64,
+        /// The end asked for.
+        end: u64,
+    },
+    /// The intact parts of a stream hold more symbols than the whole is said to.
+    #[error("the intact bits hold {found} symbols, not at most {stated}: widen the damaged range")]
+    #[non_exhaustive]
+    CountMismatch {
+        /// The symbols decoded.
+        found: usize,
+        /// The count given.
+        stated: usize,
+    },
+}

@@ -1,0 +1,180 @@
+//! The inner loops in portable Rust. Bounds are checked once for many rounds, not in each.
+
+use alloc::vec::Vec;
+use core::{array, ptr};
+
+use super::{Codebook, Lane, ROUND_BITS};
+use crate::{
+    SymbolType,
+    table::{Entry, INDEX_BITS, Table},
+};
+
+const LOOKUPS: usize = (ROUND_BITS / INDEX_BITS as u64) as usize;
+
+#[inline(always)]
+pub(super) fn decode<S: SymbolType, const N: usize, const MSB: bool>(
+    table: &Table<S>,
+    bytes: &[u8],
+    lanes: &mut [Lane<S>; N],
+) -> bool {
+    // A round loads 8 bytes from the byte in which it starts.
+    let loadable = 8 * bytes.len().saturating_sub(7) as u64;
+    loop {
+        let room: [u64; N] = array::from_fn(|i| {
+            lanes[i].limit.min(loadable).saturating_sub(lanes[i].position) / ROUND_BITS
+        });
+        let Some((rounds, busy)) = (0..N).map(|i| (room[i], i)).filter(|lane| lane.0 > 0).min()
+        else {
+            return false;
+        };
+        let rounds = rounds.min(256) as usize;
+        let starts: [*mut S; N] = array::from_fn(|i| {
+            let symbols = &mut lanes[i].symbols;
+            // A look-up writes 4 symbols, whatever it keeps.
+            symbols.reserve(4 * LOOKUPS * rounds);
+            symbols.as_mut_ptr().wrapping_add(symbols.len())
+        });
+        // A finished lane shadows a busy one, writing the same symbols to the same place.
+        let leader: [usize; N] = array::from_fn(|i| if room[i] > 0 { i } else { busy });
+        let mut positions = leader.map(|i| lanes[i].position);
+        let mut outputs = leader.map(|i| starts[i]);
+        // SAFETY: each position has `rounds` rounds before `loadable`, and each output their room.
+        let stalled =
+            unsafe { run::<S, N, MSB>(table, bytes, &mut positions, &mut outputs, rounds) };
+        for i in (0..N).filter(|&i| room[i] > 0) {
+            let lane = &mut lanes[i];
+            lane.position = positions[i];
+            // SAFETY: `run` wrote every symbol from `starts[i]` to `outputs[i]`, within capacity.
+            unsafe {
+                let written = outputs[i].offset_from_unsigned(starts[i]);
+                lane.symbols.set_len(lane.symbols.len() + written);
+            }
+        }
+        if stalled {
+            return true;
+        }
+    }
+}
+
+/// Runs rounds of five look-ups in each lane, interleaved so that their latencies overlap.
+///
+/// # Safety
+///
+/// 8 bytes must be readable at each position below `positions[i] + rounds * ROUND_BITS`, and
+/// `4 * LOOKUPS * rounds` symbols writable at each output.
+#[inline(always)]
+unsafe fn run<S: SymbolType, const N: usize, const MSB: bool>(
+    table: &Table<S>,
+    bytes: &[u8],
+    positions: &mut [u64; N],
+    outputs: &mut [*mut S; N],
+    rounds: usize,
+) -> bool {
+    let entries = table.entries();
+    let lookup = |window: u64| {
+        let index = if MSB { window >> (64 - INDEX_BITS) } else { window % (1 << INDEX_BITS) };
+        &entries[index as usize]
+    };
+    let mut cursors = *outputs;
+    let mut stalled = false;
+    for _ in 0..rounds {
+        // A marker bit at the far end of each window counts the bits that are shifted out.
+        let mut windows: [u64; N] = array::from_fn(|i| {
+            // SAFETY: a round advances by at most ROUND_BITS, so the caller has covered this load.
+            let word =
+                unsafe { bytes.as_ptr().add((positions[i] / 8) as usize).cast::<[u8; 8]>().read() };
+            match MSB {
+                true => u64::from_be_bytes(word) << (positions[i] % 8) | 1,
+                false => u64::from_le_bytes(word) >> (positions[i] % 8) | 1 << 63,
+            }
+        });
+        // An empty entry moves nothing, so a stalled lane is safe until it is noticed here.
+        if windows.iter().any(|&window| lookup(window).count == 0) {
+            stalled = true;
+            break;
+        }
+        for _ in 0..LOOKUPS {
+            for (window, cursor) in windows.iter_mut().zip(&mut cursors) {
+                let entry = lookup(*window);
+                // SAFETY: an entry is 8 aligned bytes that start with its symbols, and any bytes
+                // are a valid `S`. The cursor has moved by at most 4 for each earlier look-up.
+                unsafe {
+                    let symbols = ptr::from_ref::<Entry>(entry).cast::<[S; 4]>().read();
+                    let (bits, count) = (entry.bits.into(), entry.count.into());
+                    cursor.cast::<[S; 4]>().write(symbols);
+                    *cursor = cursor.add(count);
+                    *window =
+                        if MSB { window.wrapping_shl(bits) } else { window.wrapping_shr(bits) };
+                }
+            }
+        }
+        for (position, window) in positions.iter_mut().zip(windows) {
+            *position +=
+                u64::from(if MSB { window.trailing_zeros() } else { window.leading_zeros() });
+        }
+    }
+    *outputs = cursors;
+    stalled
+}
+
+#[inline(always)]
+pub(super) fn encode<S: SymbolType, const N: usize, const GROUP: usize, const MSB: bool>(
+    book: &Codebook<N>,
+    message: &[S],
+    bytes: &mut Vec<u8>,
+    bits: &mut u64,
+) -> usize {
+    let (groups, _) = message.as_chunks::<GROUP>();
+    // `held` has the `used` bits of the unfinished byte at its low end.
+    let mut used = (*bits % 8) as u32;
+    let last = if used == 0 { 0 } else { bytes.pop().unwrap_or(0) };
+    let mut held = u64::from(last) >> if MSB { 8 - used } else { 0 };
+    // A group advances by at most 7 bytes, and each store is 8 bytes wide.
+    bytes.reserve(7 * groups.len() + 8);
+    let start = bytes.as_mut_ptr();
+    let mut cursor = start.wrapping_add(bytes.len());
+    let mut done = 0;
+    for group in groups {
+        // Packing a group does not depend on the groups before it, so they overlap in the pipeline.
+        let (mut packed, mut length) = (0u64, 0);
+        for i in 0..GROUP {
+            let symbol = usize::from(group[if MSB { i } else { GROUP - 1 - i }].into());
+            let symbol = symbol.min(N - 1);
+            packed = packed.wrapping_shl(book.lengths[symbol]) | book.values[symbol];
+            length += book.lengths[symbol];
+        }
+        if length > 56 {
+            break;
+        }
+        held = if MSB { held << length | packed } else { held | packed << used };
+        used += length;
+        let word = if MSB { held.rotate_right(used).to_be_bytes() } else { held.to_le_bytes() };
+        // SAFETY: `used` is at most 63, so the reservation above covers the store and the step.
+        unsafe {
+            cursor.cast::<[u8; 8]>().write(word);
+            cursor = cursor.add(used as usize / 8);
+        }
+        if !MSB {
+            held >>= used & !7;
+        }
+        used %= 8;
+        done += GROUP;
+    }
+    // SAFETY: every byte before the cursor has been written, within the capacity.
+    unsafe { bytes.set_len(cursor.offset_from_unsigned(start)) };
+    *bits = 8 * bytes.len() as u64 + u64::from(used);
+    if used > 0 {
+        bytes.push((if MSB { held << (8 - used) } else { held }) as u8);
+    }
+    done
+}
+
+#[inline(always)]
+pub(super) fn extend_reversed<S: SymbolType>(out: &mut Vec<S>, symbols: &[S]) {
+    out.reserve(symbols.len());
+    for (slot, &symbol) in out.spare_capacity_mut().iter_mut().zip(symbols.iter().rev()) {
+        slot.write(symbol);
+    }
+    // SAFETY: the loop has just written that many symbols.
+    unsafe { out.set_len(out.len() + symbols.len()) };
+}

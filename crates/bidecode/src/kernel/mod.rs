@@ -1,0 +1,85 @@
+//! The inner loops, compiled once for each instruction set and chosen at run time.
+#![allow(unsafe_code)]
+
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+mod bmi2;
+mod generic;
+
+use alloc::{boxed::Box, vec::Vec};
+
+use crate::{BitOrder, SymbolType, table::Table};
+
+/// The most bits that a lane reads between two checks: five look-ups.
+pub(crate) const ROUND_BITS: u64 = 5 * crate::table::INDEX_BITS as u64;
+
+/// A forward decoding run over one part of a stream.
+#[derive(Clone, Debug)]
+pub(crate) struct Lane<S> {
+    /// Where the first of `symbols` starts.
+    pub start: u64,
+    /// Where the next codeword starts.
+    pub position: u64,
+    /// The lane does not pass this bit.
+    pub limit: u64,
+    pub symbols: Vec<S>,
+}
+
+/// The codewords of an encoder, by symbol.
+#[derive(Clone, Debug)]
+pub(crate) struct Codebook<const N: usize> {
+    /// The bits, reversed if the order is LSB first.
+    pub values: Box<[u64; N]>,
+    /// `NO_CODEWORD` for a symbol that has none.
+    pub lengths: Box<[u32; N]>,
+}
+
+/// A length that no group of codewords can be packed with.
+pub(crate) const NO_CODEWORD: u32 = 128;
+
+/// Calls the best build of a kernel for this processor and bit order.
+macro_rules! dispatch {
+    ($order:expr, $kernel:ident::<$($generic:tt),*>($($argument:expr),*)) => {{
+        #[cfg(all(feature = "std", target_arch = "x86_64"))]
+        if let Some(cpu) = bmi2::Detected::new() {
+            return match $order {
+                BitOrder::Msb => cpu.$kernel::<$($generic,)* true>($($argument),*),
+                BitOrder::Lsb => cpu.$kernel::<$($generic,)* false>($($argument),*),
+            };
+        }
+        match $order {
+            BitOrder::Msb => generic::$kernel::<$($generic,)* true>($($argument),*),
+            BitOrder::Lsb => generic::$kernel::<$($generic,)* false>($($argument),*),
+        }
+    }};
+}
+
+/// Advances all lanes in step until each is near its limit, or one meets an empty table entry.
+/// Returns whether that happened.
+pub(crate) fn decode<S: SymbolType, const N: usize>(
+    table: &Table<S>,
+    bytes: &[u8],
+    lanes: &mut [Lane<S>; N],
+) -> bool {
+    dispatch!(table.order, decode::<S, N>(table, bytes, lanes))
+}
+
+/// Appends whole groups of codewords to the `*bits` bits in `bytes`, whose padding must be zero.
+/// Stops at a group that is too long or has no codeword, and returns the symbols done.
+pub(crate) fn encode<S: SymbolType, const N: usize, const GROUP: usize>(
+    book: &Codebook<N>,
+    order: BitOrder,
+    message: &[S],
+    bytes: &mut Vec<u8>,
+    bits: &mut u64,
+) -> usize {
+    dispatch!(order, encode::<S, N, GROUP>(book, message, bytes, bits))
+}
+
+/// Appends `symbols` to `out`, last first.
+pub(crate) fn extend_reversed<S: SymbolType>(out: &mut Vec<S>, symbols: &[S]) {
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    if let Some(cpu) = bmi2::Detected::new() {
+        return cpu.extend_reversed(out, symbols);
+    }
+    generic::extend_reversed(out, symbols);
+}

@@ -1,0 +1,28 @@
+#![doc = include_str!("../README.md")]
+#![cfg_attr(not(feature = "std"), no_std)]
+
+extern crate alloc;
+
+mod backward;
+mod decoder;
+mod encoder;
+mod error;
+mod forward;
+mod history;
+mod kernel;
+mod plain;
+mod recover;
+mod scenario;
+mod stream;
+mod symbol;
+mod table;
+
+pub use backward::BackwardIter;
+pub use decoder::Decoder;
+pub use encoder::{Encoded, Encoder};
+pub use error::Error;
+pub use plain::{decode_bits, encode_bits};
+pub use recover::{Context, Recovery};
+pub use scenario::{Decision, Scenario, ScenarioDecoder};
+pub use stream::{BitOrder, Stream};
+pub use symbol::SymbolType;

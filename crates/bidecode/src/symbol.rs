@@ -1,0 +1,15 @@
+use huffcode::Symbol;
+
+/// The types in which the fast paths take and return symbols: `u8` and `u16`.
+pub trait SymbolType: Copy + Into<Symbol> + TryFrom<Symbol> + Send + Sync + sealed::Sealed {}
+
+impl SymbolType for u8 {}
+impl SymbolType for u16 {}
+
+mod sealed {
+    /// The kernels rely on these being plain integers of one or two bytes.
+    pub trait Sealed {}
+
+    impl Sealed for u8 {}
+    impl Sealed for u16 {}
+}
