@@ -1,6 +1,6 @@
-//! Random codes and messages for the workspace's property tests.
+//! Random codes, messages and reference values for the workspace's tests.
 
-use huffcode::{Codeword, PrefixCode, Symbol};
+use huffcode::{Codeword, LengthVector, PrefixCode, Symbol};
 use proptest::{collection::vec, prelude::*, sample::Index};
 
 /// Splits random leaves into all their descendants `step` levels down.
@@ -77,4 +77,41 @@ pub fn text(length: usize, seed: u64) -> Vec<u8> {
         _ => COMMON[(draw >> 5) as usize % COMMON.len()],
     };
     noise(seed).take(length).map(byte).collect()
+}
+
+/// One length vector of the paper's tables, from an independent exact calculation.
+#[derive(Clone, Debug)]
+pub struct ReferenceRow {
+    /// The vector.
+    pub lengths: LengthVector,
+    /// The least mean delay of its codes.
+    pub min: f64,
+    /// The greatest.
+    pub max: f64,
+    /// The highest M measure.
+    pub top_m: f64,
+    /// How many codes share it.
+    pub codes_with_top_m: usize,
+    /// The least and the greatest mean delay among those.
+    pub top_m_delays: [f64; 2],
+}
+
+/// The 53 rows for 7, 8 and 9 symbols, to four decimals.
+pub fn reference_rows() -> Vec<ReferenceRow> {
+    let row = |line: &str| {
+        let cells: Vec<&str> = line.split(',').collect();
+        let lengths: Vec<u8> =
+            cells[0].split(' ').map(str::parse).collect::<Result<_, _>>().ok()?;
+        let number = |column: usize| cells[column].parse().ok();
+        Some(ReferenceRow {
+            lengths: LengthVector::new(lengths).ok()?,
+            min: number(2)?,
+            max: number(3)?,
+            top_m: number(4)?,
+            codes_with_top_m: cells[5].parse().ok()?,
+            top_m_delays: [number(6)?, number(7)?],
+        })
+    };
+    let lines = include_str!("../data/exact-tables.csv").lines().skip(1);
+    lines.map(|line| row(line).expect("the stored table is well formed")).collect()
 }

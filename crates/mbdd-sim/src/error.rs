@@ -1,0 +1,32 @@
+use huffcode::Symbol;
+
+use crate::{MAX_MESSAGE, MAX_SIMULATED};
+
+/// Why a simulation or a replay gave no result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The source does not fit the code.
+    #[error(transparent)]
+    Code(#[from] huffcode::Error),
+    /// The message holds a symbol that has no codeword.
+    #[error("symbol {0} has no codeword: use a code that covers it")]
+    UnknownSymbol(Symbol),
+    /// One message or string has more than [`MAX_MESSAGE`] symbols.
+    #[error(
+        "a string of {0} symbols is over the limit of {MAX_MESSAGE}: use more, shorter strings"
+    )]
+    MessageTooLong(u64),
+    /// All strings together have more than [`MAX_SIMULATED`] symbols.
+    #[error("{0} symbols in all are over the limit of {MAX_SIMULATED}: use fewer strings")]
+    TooLarge(u128),
+    /// There is nothing to take a standard error of.
+    #[error("the simulation is too small: use at least 2 strings of at least 1 symbol")]
+    TooSmall,
+    /// No decision came.
+    #[error("no decision came before the strings ended: use longer strings")]
+    NoDecision,
+    /// The text names no [`Start`](crate::Start).
+    #[error("{0:?} is not a start: use steady or cold")]
+    UnknownStart(String),
+}

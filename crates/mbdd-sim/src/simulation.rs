@@ -1,0 +1,290 @@
+use std::{
+    fmt,
+    str::FromStr,
+    sync::{Mutex, PoisonError},
+};
+
+use huffcode::{PrefixCode, Source, Symbol};
+use rayon::prelude::*;
+
+use crate::{
+    Error, MAX_MESSAGE, Replay, Replayer, Tally,
+    sampler::{Sampler, generator},
+};
+
+/// The most symbols in all strings of a simulation.
+pub const MAX_SIMULATED: u64 = 100_000_000_000;
+
+/// The strings are shared out among at least this many independent streams, whose spread gives the
+/// standard error. Decisions within a stream may be as correlated as they like.
+const MIN_STREAMS: u64 = 64;
+/// With more symbols than this in each, there are more streams.
+const STREAM_SYMBOLS: u64 = 1 << 18;
+/// The symbols of the trial run that sizes the warm-up.
+const PILOT_SYMBOLS: usize = 1 << 14;
+/// Means are kept for this many decision indices.
+const MAX_INDEX: usize = 1 << 12;
+
+/// The decoder's state at the end of each string, where it starts to read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Start {
+    /// The strings follow each other in long streams, after a warm-up. This gives long-run means.
+    #[default]
+    Steady,
+    /// Each string is alone. On short strings this reads up to ten times too low.
+    Cold,
+}
+
+impl fmt::Display for Start {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Steady => "steady",
+            Self::Cold => "cold",
+        })
+    }
+}
+
+impl FromStr for Start {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let named = [Self::Steady, Self::Cold].into_iter().find(|start| start.to_string() == name);
+        named.ok_or_else(|| Error::UnknownStart(name.into()))
+    }
+}
+
+/// The delay of the k-th decision of a string.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct IndexMean {
+    /// The number of strings that had a k-th decision.
+    pub strings: u64,
+    /// Its mean delay in those strings.
+    pub mean_delay: f64,
+}
+
+/// The result of a [`Simulation`]. Delays are in bits.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The mean over decisions.
+    pub mean_delay: f64,
+    /// The standard error of `mean_delay`, from the spread between independent streams.
+    pub std_error: f64,
+    /// The mean over symbols.
+    pub symbol_delay: f64,
+    /// The standard error of `symbol_delay`.
+    pub symbol_std_error: f64,
+    /// The counts behind the means. After a steady start, flushed symbols mean that the longest
+    /// waits were cut off, and that the means are too low.
+    pub tally: Tally,
+    /// With [`Simulation::by_index`], the first 4,096 decision indices that occurred.
+    pub by_index: Vec<IndexMean>,
+}
+
+/// The settings of a Monte Carlo run. The default is the paper's 20,000 strings of 200 symbols.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct Simulation {
+    strings: u64,
+    symbols: u64,
+    seed: u64,
+    start: Start,
+    early_release: bool,
+    by_index: bool,
+}
+
+impl Default for Simulation {
+    fn default() -> Self {
+        let start = Start::Steady;
+        Self {
+            strings: 20_000,
+            symbols: 200,
+            seed: 0,
+            start,
+            early_release: false,
+            by_index: false,
+        }
+    }
+}
+
+/// By decision index: the decisions, and the sum of their delays.
+type IndexSums = Vec<(u64, i64)>;
+
+struct Worker {
+    replayer: Replayer,
+    message: Vec<Symbol>,
+    sums: IndexSums,
+}
+
+impl Simulation {
+    /// The default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The number of strings.
+    pub fn strings(self, strings: u64) -> Self {
+        Self { strings, ..self }
+    }
+
+    /// The symbols in each string.
+    pub fn symbols(self, symbols: u64) -> Self {
+        Self { symbols, ..self }
+    }
+
+    /// The seed of the random symbols.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// How each string starts.
+    pub fn start(self, start: Start) -> Self {
+        Self { start, ..self }
+    }
+
+    /// Whether to apply the paper's Property 4.
+    pub fn early_release(self, early_release: bool) -> Self {
+        Self { early_release, ..self }
+    }
+
+    /// Whether to fill [`Estimate::by_index`], which takes longer.
+    pub fn by_index(self, by_index: bool) -> Self {
+        Self { by_index, ..self }
+    }
+
+    /// Checks the sizes against the limits, as [`run`](Self::run) does.
+    pub fn check(&self) -> Result<(), Error> {
+        let total = u128::from(self.strings) * u128::from(self.symbols);
+        match self.symbols {
+            _ if self.strings < 2 || total == 0 => Err(Error::TooSmall),
+            symbols if symbols > MAX_MESSAGE as u64 => Err(Error::MessageTooLong(symbols)),
+            _ if total > MAX_SIMULATED.into() => Err(Error::TooLarge(total)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Runs on rayon's current pool.
+    pub fn run(&self, code: &PrefixCode, source: &Source) -> Result<Estimate, Error> {
+        self.check()?;
+        code.mean_length(source)?;
+        let sampler = Sampler::new(source);
+        let replayer = Replayer::with_early_release(code, self.early_release);
+        let margin = match self.start {
+            Start::Steady => self.margin(&sampler, replayer.clone())?,
+            Start::Cold => 0,
+        };
+        let streams =
+            (self.strings * self.symbols / STREAM_SYMBOLS).max(MIN_STREAMS).min(self.strings);
+        // Fresh buffers cost as much as a stream, so each thread takes over those of an earlier one.
+        let idle = Mutex::new(Vec::new());
+        let idle_workers = || idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let tallies =
+            (0..streams as u32).into_par_iter().with_max_len(1).map(u64::from).map(|stream| {
+                let reused = idle_workers().pop();
+                let mut worker = reused.unwrap_or_else(|| Worker {
+                    replayer: replayer.clone(),
+                    message: vec![],
+                    sums: vec![],
+                });
+                let strings =
+                    self.strings * (stream + 1) / streams - self.strings * stream / streams;
+                let tally =
+                    self.run_stream(&sampler, stream, strings as usize, margin, &mut worker);
+                idle_workers().push(worker);
+                tally
+            });
+        let tallies: Vec<Tally> = tallies.collect::<Result<_, _>>()?;
+        // Whole numbers add up the same however the streams were shared out.
+        let mut sums = IndexSums::new();
+        for worker in idle_workers().iter() {
+            worker.sums.iter().enumerate().for_each(|(index, &sum)| add_sum(&mut sums, index, sum));
+        }
+        estimate(&tallies, sums)
+    }
+
+    fn run_stream(
+        &self,
+        sampler: &Sampler,
+        stream: u64,
+        strings: usize,
+        margin: usize,
+        Worker { replayer, message, sums }: &mut Worker,
+    ) -> Result<Tally, Error> {
+        let (messages, counted) = match self.start {
+            Start::Steady => (1, strings * self.symbols as usize),
+            Start::Cold => (strings, self.symbols as usize),
+        };
+        let (mut generator, mut tally) = (generator(self.seed, stream), Tally::default());
+        message.resize(counted + 2 * margin, 0);
+        for _ in 0..messages {
+            sampler.fill(message, &mut generator);
+            let replay = replayer.replay_any(message)?.within(margin..margin + counted);
+            tally += replay.tally();
+            if self.by_index {
+                self.add_by_index(replay, margin, sums);
+            }
+        }
+        Ok(tally)
+    }
+
+    /// The symbols to read before those that count, and after them: four times the longest wait in
+    /// a trial run. So the start is forgotten, and the last waits are not cut short.
+    fn margin(&self, sampler: &Sampler, mut replayer: Replayer) -> Result<usize, Error> {
+        let mut message: Vec<Symbol> = vec![0; PILOT_SYMBOLS];
+        sampler.fill(&mut message, &mut generator(self.seed, u64::MAX));
+        let replay = replayer.replay(&message)?;
+        let (mut later, mut longest) = (message.len(), 0);
+        for index in replay.decisions().map(|release| release.index).chain([0]) {
+            (later, longest) = (index, longest.max(later - index));
+        }
+        Ok(256 + 4 * longest)
+    }
+
+    fn add_by_index(&self, replay: Replay<'_>, margin: usize, sums: &mut IndexSums) {
+        let (mut string_start, mut index) = (usize::MAX, 0);
+        for release in replay.decisions() {
+            if release.index < string_start {
+                let into_string = (release.index - margin) % self.symbols as usize;
+                (string_start, index) = (release.index - into_string, 0);
+            }
+            add_sum(sums, index, (1, release.delay));
+            index += 1;
+        }
+    }
+}
+
+fn add_sum(sums: &mut IndexSums, index: usize, (count, bits): (u64, i64)) {
+    if index == sums.len() && index < MAX_INDEX {
+        sums.push((0, 0));
+    }
+    if let Some(sum) = sums.get_mut(index) {
+        *sum = (sum.0 + count, sum.1 + bits);
+    }
+}
+
+fn estimate(streams: &[Tally], sums: IndexSums) -> Result<Estimate, Error> {
+    let mut tally = Tally::default();
+    streams.iter().for_each(|&stream| tally += stream);
+    // The standard error of a ratio of two sums, by the delta method.
+    let std_error = |mean: f64, parts: fn(&Tally) -> (i64, u64)| {
+        let residuals =
+            streams.iter().map(parts).map(|(bits, count)| bits as f64 - mean * count as f64);
+        let squares: f64 = residuals.map(|residual| residual * residual).sum();
+        (squares * streams.len() as f64 / (streams.len() - 1) as f64).sqrt()
+            / parts(&tally).1 as f64
+    };
+    let (mean_delay, symbol_delay) =
+        tally.mean_delay().zip(tally.symbol_delay()).ok_or(Error::NoDecision)?;
+    let index_mean =
+        |(strings, bits)| IndexMean { strings, mean_delay: bits as f64 / strings as f64 };
+    Ok(Estimate {
+        mean_delay,
+        std_error: std_error(mean_delay, |tally| (tally.decision_bits, tally.decisions)),
+        symbol_delay,
+        symbol_std_error: std_error(symbol_delay, |tally| (tally.symbol_bits, tally.symbols)),
+        tally,
+        by_index: sums.into_iter().map(index_mean).collect(),
+    })
+}
