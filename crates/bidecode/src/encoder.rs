@@ -1,11 +1,8 @@
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
-use huffcode::{Codeword, MAX_SYMBOLS, PrefixCode};
+use huffcode::{Codeword, PrefixCode};
 
-use crate::{
-    BitOrder, Error, Stream, SymbolType,
-    kernel::{self, Codebook, NO_CODEWORD},
-};
+use crate::{BitOrder, Error, Stream, SymbolType, codebook::Codebook, kernel};
 
 /// Symbols for one call of the kernel, which reserves room for the worst case.
 const BATCH: usize = 1 << 13;
@@ -43,18 +40,23 @@ impl Encoded {
         self.bytes
     }
 
+    /// Empties the message, and keeps its memory.
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.bits = 0;
+    }
+
     /// Drops the finished bytes and keeps an unfinished one, to stream out a long message.
     pub fn drop_whole_bytes(&mut self) {
         self.bytes.drain(..(self.bits / 8) as usize);
         self.bits %= 8;
     }
 
-    /// Appends a codeword's bits, given as [`Codebook::values`] has them.
-    fn push(&mut self, value: u64, length: u32, order: BitOrder) {
-        let used = (self.bits % 8) as u32;
+    fn push(&mut self, word: Codeword, order: BitOrder) {
+        let (used, length) = ((self.bits % 8) as u32, u32::from(word.length()));
         let mut bytes = match order {
-            BitOrder::Msb => (u128::from(value) << (128 - length - used)).to_be_bytes(),
-            BitOrder::Lsb => (u128::from(value) << used).to_le_bytes(),
+            BitOrder::Msb => (u128::from(word.value()) << (128 - length - used)).to_be_bytes(),
+            BitOrder::Lsb => (u128::from(word.reversed().value()) << used).to_le_bytes(),
         };
         if used > 0 {
             bytes[0] |= self.bytes.pop().unwrap_or(0);
@@ -62,26 +64,6 @@ impl Encoded {
         self.bytes.extend_from_slice(&bytes);
         self.bits += u64::from(length);
         self.bytes.truncate(self.bits.div_ceil(8) as usize);
-    }
-}
-
-#[derive(Clone, Debug)]
-enum Book {
-    /// The byte values, and one last entry that stands for every larger symbol.
-    Narrow(Codebook<257>),
-    Wide(Codebook<MAX_SYMBOLS>),
-}
-
-fn codebook<const N: usize>(code: &PrefixCode, order: BitOrder) -> Codebook<N> {
-    let (mut values, mut lengths) = (vec![0; N], vec![NO_CODEWORD; N]);
-    for (symbol, word) in code.iter() {
-        let word = if order == BitOrder::Msb { word } else { word.reversed() };
-        values[usize::from(symbol)] = word.value();
-        lengths[usize::from(symbol)] = word.length().into();
-    }
-    Codebook {
-        values: values.try_into().expect("there are N values"),
-        lengths: lengths.try_into().expect("there are N lengths"),
     }
 }
 
@@ -96,7 +78,8 @@ fn codebook<const N: usize>(code: &PrefixCode, order: BitOrder) -> Codebook<N> {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Encoder {
-    book: Book,
+    book: Codebook,
+    code: PrefixCode,
     order: BitOrder,
     /// The mean length that the code was built for. It tells how many codewords fit in a store.
     typical_length: f64,
@@ -105,14 +88,15 @@ pub struct Encoder {
 impl Encoder {
     /// Builds the table.
     pub fn new(code: &PrefixCode, order: BitOrder) -> Self {
-        let book = match code.alphabet_size() {
-            ..=256 => Book::Narrow(codebook(code, order)),
-            _ => Book::Wide(codebook(code, order)),
-        };
         let weight = |word: Codeword| (u64::MAX >> (word.length() - 1)) as f64;
         let total: f64 = code.iter().map(|(_, word)| weight(word)).sum();
         let bits: f64 = code.iter().map(|(_, word)| weight(word) * f64::from(word.length())).sum();
-        Self { book, order, typical_length: bits / total }
+        Self {
+            book: Codebook::new(code, order),
+            code: code.clone(),
+            order,
+            typical_length: bits / total,
+        }
     }
 
     /// Encodes a message of `u8` or `u16` symbols.
@@ -130,37 +114,24 @@ impl Encoder {
         message: &[S],
         out: &mut Encoded,
     ) -> Result<(), Error> {
-        match &self.book {
-            Book::Narrow(book) => self.choose_group(book, message, out),
-            Book::Wide(book) => self.choose_group(book, message, out),
-        }
-    }
-
-    fn choose_group<S: SymbolType, const N: usize>(
-        &self,
-        book: &Codebook<N>,
-        message: &[S],
-        out: &mut Encoded,
-    ) -> Result<(), Error> {
         match self.typical_length {
-            ..4.8 => self.encode_groups::<S, N, 8>(book, message, out),
-            ..6.5 => self.encode_groups::<S, N, 6>(book, message, out),
-            ..10.0 => self.encode_groups::<S, N, 5>(book, message, out),
-            _ => self.encode_groups::<S, N, 3>(book, message, out),
+            ..4.8 => self.encode_groups::<S, 8>(message, out),
+            ..6.5 => self.encode_groups::<S, 6>(message, out),
+            ..10.0 => self.encode_groups::<S, 5>(message, out),
+            _ => self.encode_groups::<S, 3>(message, out),
         }
     }
 
-    fn encode_groups<S: SymbolType, const N: usize, const GROUP: usize>(
+    fn encode_groups<S: SymbolType, const GROUP: usize>(
         &self,
-        book: &Codebook<N>,
         message: &[S],
         out: &mut Encoded,
     ) -> Result<(), Error> {
         let mut index = 0;
         while index < message.len() {
             let batch = &message[index..message.len().min(index + BATCH)];
-            index += kernel::encode::<S, N, GROUP>(
-                book,
+            index += kernel::encode::<S, GROUP>(
+                &self.book,
                 self.order,
                 batch,
                 &mut out.bytes,
@@ -169,11 +140,9 @@ impl Encoder {
             // The kernel has stopped: take two symbols alone, and let it try again after them.
             for &symbol in message[index..].iter().take(2) {
                 let symbol = symbol.into();
-                let slot = usize::from(symbol).min(N - 1);
-                if book.lengths[slot] == NO_CODEWORD {
-                    return Err(Error::UnknownSymbol { symbol, index });
-                }
-                out.push(book.values[slot], book.lengths[slot], self.order);
+                let word =
+                    self.code.codeword(symbol).ok_or(Error::UnknownSymbol { symbol, index })?;
+                out.push(word, self.order);
                 index += 1;
             }
         }

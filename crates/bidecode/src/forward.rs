@@ -13,7 +13,7 @@ use crate::{
     table::Table,
 };
 
-const LANES: usize = 6;
+const LANES: usize = 5;
 /// Below this many bits, joining the lanes costs more than they save.
 const MIN_SPLIT: u64 = 4096;
 /// How far the true run looks for a lane's run before it decodes that part itself.
@@ -74,6 +74,9 @@ impl<'a, S: SymbolType> Lanes<'a, S> {
 
     /// Runs all lanes to near their limits. One that meets no codeword starts afresh further on.
     fn speculate(&mut self, stream: Stream<'_>, width: u64) {
+        // The true run may have to do all the work. One large block also stops glibc from handing
+        // these pages back to the system after every call.
+        self.lanes[0].symbols.reserve(LANES * width as usize);
         for lane in &mut self.lanes {
             lane.symbols.reserve(width as usize / 3);
         }

@@ -4,6 +4,7 @@
 extern crate alloc;
 
 mod backward;
+mod codebook;
 mod decoder;
 mod encoder;
 mod error;

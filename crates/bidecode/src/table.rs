@@ -13,52 +13,52 @@ const ENTRIES: usize = 1 << INDEX_BITS;
 
 /// The whole codewords at the start of some bits. All zero when the first is long, is not a
 /// codeword, or does not fit the symbol type.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(8))]
-pub(crate) struct Entry {
-    /// Up to four `u8` or three `u16` symbols, in native byte order.
-    symbols: [u8; 6],
-    pub bits: u8,
-    pub count: u8,
-}
+///
+/// From the highest byte down: six bytes of symbols, their number, and their bits. So one value is
+/// both the bytes to store and the distance to shift.
+#[derive(Clone, Copy, Debug)]
+#[repr(transparent)]
+pub(crate) struct Entry(pub u64);
+
+pub(crate) type Entries = [Entry; ENTRIES];
 
 impl Entry {
-    /// The most symbols that an entry holds.
+    /// The most symbols that an entry holds. More would cost more to build than they save.
     pub const fn capacity<S>() -> usize {
         if size_of::<S>() == 1 { 4 } else { 3 }
     }
 
     /// An entry with one symbol in `slot`, as a number. Entries for different slots add up.
     fn packed<S>(symbol: Symbol, bits: u8, slot: usize) -> u64 {
-        let mut bytes = [0, 0, 0, 0, 0, 0, bits, 1];
+        let mut bytes = [0, 0, 0, 0, 0, 0, 1, bits];
         match size_of::<S>() {
             1 => bytes[slot] = symbol as u8,
             _ => bytes[2 * slot..][..2].copy_from_slice(&symbol.to_ne_bytes()),
         }
-        u64::from_ne_bytes(bytes)
+        u64::from_be_bytes(bytes)
     }
 
-    fn unpack(packed: u64) -> Self {
-        let [symbols @ .., bits, count] = packed.to_ne_bytes();
-        Self { symbols, bits, count }
+    #[inline(always)]
+    pub fn count(self) -> usize {
+        usize::from((self.0 >> 8) as u8)
     }
 
     fn first<S>(self) -> Symbol {
-        match size_of::<S>() {
-            1 => self.symbols[0].into(),
-            _ => Symbol::from_ne_bytes([self.symbols[0], self.symbols[1]]),
-        }
+        let [a, b, ..] = self.0.to_be_bytes();
+        if size_of::<S>() == 1 { a.into() } else { Symbol::from_ne_bytes([a, b]) }
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Table<S> {
     /// No entry has more than `INDEX_BITS` bits or `Entry::capacity` symbols. The kernels rely on it.
-    entries: Box<[Entry; ENTRIES]>,
+    entries: Box<Entries>,
     code: PrefixCode,
     lengths: Vec<u8>,
     /// The codewords that no entry starts with, left-aligned and sorted.
     escapes: Vec<(u64, Symbol)>,
+    /// Whether some entry is empty.
+    pub has_gaps: bool,
     pub order: BitOrder,
     pub max_length: u64,
     /// The greatest common divisor of the lengths. Boundaries are multiples of it apart.
@@ -85,7 +85,9 @@ impl<S: SymbolType> Table<S> {
         let entries = build_entries::<S>(&short, order);
         let lengths = code.lengths().as_slice().to_vec();
         let code = code.clone();
+        let covered: usize = short.iter().map(|(_, word)| ENTRIES >> word.length()).sum();
         Self {
+            has_gaps: covered < ENTRIES,
             entries,
             code,
             lengths,
@@ -97,7 +99,7 @@ impl<S: SymbolType> Table<S> {
         }
     }
 
-    pub fn entries(&self) -> &[Entry; ENTRIES] {
+    pub fn entries(&self) -> &Entries {
         &self.entries
     }
 
@@ -114,7 +116,7 @@ impl<S: SymbolType> Table<S> {
             (_, BitOrder::Lsb) => stream.window(position, self.order).reverse_bits() as u32,
         };
         let entry = self.entries[index as usize % ENTRIES];
-        let symbol = match entry.count {
+        let symbol = match entry.count() {
             0 => self.escape(stream.window(position, self.order))?,
             _ => entry.first::<S>(),
         };
@@ -143,7 +145,7 @@ impl<S: SymbolType> Table<S> {
 
 /// Fills the slots from the last to the first: a table of some width is each codeword followed by
 /// the next slot's table for the bits that remain. `short` is sorted by length.
-fn build_entries<S>(short: &[(Symbol, Codeword)], order: BitOrder) -> Box<[Entry; ENTRIES]> {
+fn build_entries<S>(short: &[(Symbol, Codeword)], order: BitOrder) -> Box<Entries> {
     let shortest = short.first().map_or(INDEX_BITS, |(_, word)| word.length());
     // The table of width w lies at 2^w..2^(w+1).
     let mut later: Vec<u64> = vec![0; ENTRIES];
@@ -171,7 +173,7 @@ fn build_entries<S>(short: &[(Symbol, Codeword)], order: BitOrder) -> Box<[Entry
     }
     tables.fill(0);
     fill(&mut tables, INDEX_BITS, 0, &later);
-    let entries: Vec<Entry> = tables.into_iter().map(Entry::unpack).collect();
+    let entries: Vec<Entry> = tables.into_iter().map(Entry).collect();
     entries.try_into().expect("the table has ENTRIES entries")
 }
 

@@ -1,10 +1,16 @@
 //! The generic kernels, built for x86-64 with BMI2's variable shifts and AVX2's shuffles.
 
 use alloc::vec::Vec;
-use std::arch::is_x86_feature_detected;
+use std::arch::{asm, is_x86_feature_detected};
 
-use super::{Codebook, Lane, generic};
-use crate::{SymbolType, table::Table};
+use super::{
+    Codebook, Lane,
+    generic::{self, Lookup},
+};
+use crate::{
+    SymbolType,
+    table::{Entries, INDEX_BITS, Table},
+};
 
 /// Proof that this processor has the features.
 #[derive(Clone, Copy)]
@@ -14,9 +20,9 @@ pub(super) struct Detected(());
 macro_rules! with_features {
     (fn $name:ident<S $(, const $constant:ident: $kind:ty)*>($($argument:ident: $type:ty),*) -> $output:ty) => {
         pub fn $name<S: SymbolType $(, const $constant: $kind)*>(self, $($argument: $type),*) -> $output {
-            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe")]
             fn built<S: SymbolType $(, const $constant: $kind)*>($($argument: $type),*) -> $output {
-                generic::$name::<S $(, $constant)*>($($argument),*)
+                generic::$name::<S $(, $constant)*>(Detected(()), $($argument),*)
             }
             // SAFETY: `self` exists only where these features were detected.
             unsafe { built::<S $(, $constant)*>($($argument),*) }
@@ -30,7 +36,8 @@ impl Detected {
         let present = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
-            && is_x86_feature_detected!("lzcnt");
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("movbe");
         present.then_some(Self(()))
     }
 
@@ -38,9 +45,60 @@ impl Detected {
         table: &Table<S>, bytes: &[u8], lanes: &mut [Lane<S>; N]
     ) -> bool);
 
-    with_features!(fn encode<S, const N: usize, const GROUP: usize, const MSB: bool>(
-        book: &Codebook<N>, message: &[S], bytes: &mut Vec<u8>, bits: &mut u64
+    with_features!(fn encode<S, const GROUP: usize, const MSB: bool>(
+        book: &Codebook, message: &[S], bytes: &mut Vec<u8>, bits: &mut u64
     ) -> usize);
 
     with_features!(fn extend_reversed<S>(out: &mut Vec<S>, symbols: &[S]) -> ());
+}
+
+/// One look-up: `$index` takes the index from the window, and `$shift` drops the bits read.
+macro_rules! lookup {
+    ($index:literal, $shift:literal, $operand:expr, $entries:expr, $window:expr, $cursor:expr, $size:expr) => {
+        asm!(
+            concat!($index, " {entry}, {window}, {operand}"),
+            "mov {entry}, [{entries} + 8 * {entry}]",
+            "movbe [{cursor}], {entry}",
+            concat!($shift, " {window}, {window}, {entry}"),
+            "movzx {entry:e}, {entry:h}",
+            "lea {cursor}, [{cursor} + {size} * {entry}]",
+            entry = out(reg_abcd) _,
+            operand = in(reg) u64::from($operand),
+            entries = in(reg) $entries.as_ptr(),
+            window = inout(reg) *$window,
+            cursor = inout(reg) *$cursor,
+            size = const $size,
+            options(nostack),
+        )
+    };
+}
+
+/// Left to itself, the compiler reorders the lanes' steps until they no longer fit in registers.
+impl Lookup for Detected {
+    #[inline(always)]
+    unsafe fn lookup<S, const MSB: bool>(
+        self,
+        entries: &Entries,
+        window: &mut u64,
+        cursor: &mut *mut S,
+    ) {
+        // SAFETY: `self` proves BMI2 and MOVBE, the index has `INDEX_BITS` bits, and the caller has
+        // room for the store.
+        unsafe {
+            match MSB {
+                true => lookup!(
+                    "shrx",
+                    "shlx",
+                    64 - INDEX_BITS,
+                    entries,
+                    window,
+                    cursor,
+                    size_of::<S>()
+                ),
+                false => {
+                    lookup!("bzhi", "shrx", INDEX_BITS, entries, window, cursor, size_of::<S>())
+                }
+            }
+        }
+    }
 }

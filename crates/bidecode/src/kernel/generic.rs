@@ -1,18 +1,54 @@
 //! The inner loops in portable Rust. Bounds are checked once for many rounds, not in each.
 
 use alloc::vec::Vec;
-use core::{array, ptr};
+use core::array;
 
 use super::{Codebook, Lane, ROUND_BITS};
 use crate::{
     SymbolType,
-    table::{Entry, INDEX_BITS, Table},
+    table::{Entries, INDEX_BITS, Table},
 };
 
 const LOOKUPS: usize = (ROUND_BITS / INDEX_BITS as u64) as usize;
 
+fn index<const MSB: bool>(window: u64) -> usize {
+    (if MSB { window >> (64 - INDEX_BITS) } else { window % (1 << INDEX_BITS) }) as usize
+}
+
+/// The one step that an instruction set may replace.
+pub(super) trait Lookup: Copy {
+    /// Decodes the entry at the front of `window`, and moves both the window and the cursor past it.
+    ///
+    /// # Safety
+    ///
+    /// 8 bytes must be writable at the cursor.
+    #[inline(always)]
+    unsafe fn lookup<S, const MSB: bool>(
+        self,
+        entries: &Entries,
+        window: &mut u64,
+        cursor: &mut *mut S,
+    ) {
+        let entry = entries[index::<MSB>(*window)];
+        // SAFETY: the caller has room, and an entry's symbols lie within its 8 bytes.
+        unsafe {
+            cursor.cast::<[u8; 8]>().write(entry.0.to_be_bytes());
+            *cursor = cursor.add(entry.count());
+        }
+        let bits = entry.0 as u32;
+        *window = if MSB { window.wrapping_shl(bits) } else { window.wrapping_shr(bits) };
+    }
+}
+
+/// Any processor.
+#[derive(Clone, Copy)]
+pub(super) struct Portable;
+
+impl Lookup for Portable {}
+
 #[inline(always)]
 pub(super) fn decode<S: SymbolType, const N: usize, const MSB: bool>(
+    cpu: impl Lookup,
     table: &Table<S>,
     bytes: &[u8],
     lanes: &mut [Lane<S>; N],
@@ -30,8 +66,8 @@ pub(super) fn decode<S: SymbolType, const N: usize, const MSB: bool>(
         let rounds = rounds.min(256) as usize;
         let starts: [*mut S; N] = array::from_fn(|i| {
             let symbols = &mut lanes[i].symbols;
-            // A look-up writes 4 symbols, whatever it keeps.
-            symbols.reserve(4 * LOOKUPS * rounds);
+            // A look-up keeps at most 4 symbols, but writes 8 bytes.
+            symbols.reserve(4 * LOOKUPS * rounds + 8);
             symbols.as_mut_ptr().wrapping_add(symbols.len())
         });
         // A finished lane shadows a busy one, writing the same symbols to the same place.
@@ -40,7 +76,7 @@ pub(super) fn decode<S: SymbolType, const N: usize, const MSB: bool>(
         let mut outputs = leader.map(|i| starts[i]);
         // SAFETY: each position has `rounds` rounds before `loadable`, and each output their room.
         let stalled =
-            unsafe { run::<S, N, MSB>(table, bytes, &mut positions, &mut outputs, rounds) };
+            unsafe { run::<S, N, MSB>(cpu, table, bytes, &mut positions, &mut outputs, rounds) };
         for i in (0..N).filter(|&i| room[i] > 0) {
             let lane = &mut lanes[i];
             lane.position = positions[i];
@@ -61,9 +97,10 @@ pub(super) fn decode<S: SymbolType, const N: usize, const MSB: bool>(
 /// # Safety
 ///
 /// 8 bytes must be readable at each position below `positions[i] + rounds * ROUND_BITS`, and
-/// `4 * LOOKUPS * rounds` symbols writable at each output.
+/// `4 * LOOKUPS * rounds + 8` symbols writable at each output.
 #[inline(always)]
 unsafe fn run<S: SymbolType, const N: usize, const MSB: bool>(
+    cpu: impl Lookup,
     table: &Table<S>,
     bytes: &[u8],
     positions: &mut [u64; N],
@@ -71,10 +108,6 @@ unsafe fn run<S: SymbolType, const N: usize, const MSB: bool>(
     rounds: usize,
 ) -> bool {
     let entries = table.entries();
-    let lookup = |window: u64| {
-        let index = if MSB { window >> (64 - INDEX_BITS) } else { window % (1 << INDEX_BITS) };
-        &entries[index as usize]
-    };
     let mut cursors = *outputs;
     let mut stalled = false;
     for _ in 0..rounds {
@@ -89,23 +122,16 @@ unsafe fn run<S: SymbolType, const N: usize, const MSB: bool>(
             }
         });
         // An empty entry moves nothing, so a stalled lane is safe until it is noticed here.
-        if windows.iter().any(|&window| lookup(window).count == 0) {
+        if table.has_gaps
+            && windows.iter().any(|&window| entries[index::<MSB>(window)].count() == 0)
+        {
             stalled = true;
             break;
         }
         for _ in 0..LOOKUPS {
             for (window, cursor) in windows.iter_mut().zip(&mut cursors) {
-                let entry = lookup(*window);
-                // SAFETY: an entry is 8 aligned bytes that start with its symbols, and any bytes
-                // are a valid `S`. The cursor has moved by at most 4 for each earlier look-up.
-                unsafe {
-                    let symbols = ptr::from_ref::<Entry>(entry).cast::<[S; 4]>().read();
-                    let (bits, count) = (entry.bits.into(), entry.count.into());
-                    cursor.cast::<[S; 4]>().write(symbols);
-                    *cursor = cursor.add(count);
-                    *window =
-                        if MSB { window.wrapping_shl(bits) } else { window.wrapping_shr(bits) };
-                }
+                // SAFETY: the cursor has moved by at most 4 symbols for each earlier look-up.
+                unsafe { cpu.lookup::<S, MSB>(entries, window, cursor) };
             }
         }
         for (position, window) in positions.iter_mut().zip(windows) {
@@ -118,59 +144,65 @@ unsafe fn run<S: SymbolType, const N: usize, const MSB: bool>(
 }
 
 #[inline(always)]
-pub(super) fn encode<S: SymbolType, const N: usize, const GROUP: usize, const MSB: bool>(
-    book: &Codebook<N>,
+pub(super) fn encode<S: SymbolType, const GROUP: usize, const MSB: bool>(
+    _: impl Lookup,
+    book: &Codebook,
     message: &[S],
     bytes: &mut Vec<u8>,
     bits: &mut u64,
 ) -> usize {
     let (groups, _) = message.as_chunks::<GROUP>();
-    // `held` has the `used` bits of the unfinished byte at its low end.
+    let entry = book.reader::<S>();
+    // `held` has the `used` bits of the unfinished byte, at the end that is stored first.
     let mut used = (*bits % 8) as u32;
     let last = if used == 0 { 0 } else { bytes.pop().unwrap_or(0) };
-    let mut held = u64::from(last) >> if MSB { 8 - used } else { 0 };
+    let mut held = u64::from(last) << if MSB { 56 } else { 0 };
     // A group advances by at most 7 bytes, and each store is 8 bytes wide.
     bytes.reserve(7 * groups.len() + 8);
     let start = bytes.as_mut_ptr();
     let mut cursor = start.wrapping_add(bytes.len());
-    let mut done = 0;
-    for group in groups {
+    let mut rest = groups;
+    while let Some((group, later)) = rest.split_first() {
         // Packing a group does not depend on the groups before it, so they overlap in the pipeline.
-        let (mut packed, mut length) = (0u64, 0);
+        let (mut packed, mut sum) = (0u64, 0u32);
         for i in 0..GROUP {
-            let symbol = usize::from(group[if MSB { i } else { GROUP - 1 - i }].into());
-            let symbol = symbol.min(N - 1);
-            packed = packed.wrapping_shl(book.lengths[symbol]) | book.values[symbol];
-            length += book.lengths[symbol];
+            let entry = entry(group[if MSB { GROUP - 1 - i } else { i }]);
+            packed = packed.wrapping_shr(entry as u32) | entry;
+            sum = sum.wrapping_add(entry as u32);
         }
+        let length = sum & 0xFFFF;
+        let word = match MSB {
+            true => held | (packed & !0xFF) >> used,
+            false => held | packed.wrapping_shr(length.wrapping_neg()) << used,
+        };
+        // SAFETY: the reservation above covers this store. It comes before the check because the
+        // compiler would otherwise pack after the check, and run out of registers.
+        unsafe {
+            cursor.cast::<[u8; 8]>().write(if MSB {
+                word.to_be_bytes()
+            } else {
+                word.to_le_bytes()
+            })
+        };
         if length > 56 {
             break;
         }
-        held = if MSB { held << length | packed } else { held | packed << used };
         used += length;
-        let word = if MSB { held.rotate_right(used).to_be_bytes() } else { held.to_le_bytes() };
-        // SAFETY: `used` is at most 63, so the reservation above covers the store and the step.
-        unsafe {
-            cursor.cast::<[u8; 8]>().write(word);
-            cursor = cursor.add(used as usize / 8);
-        }
-        if !MSB {
-            held >>= used & !7;
-        }
-        used %= 8;
-        done += GROUP;
+        cursor = cursor.wrapping_add(used as usize / 8);
+        held = if MSB { word.wrapping_shl(used & !7) } else { word.wrapping_shr(used & !7) };
+        (used, rest) = (used % 8, later);
     }
     // SAFETY: every byte before the cursor has been written, within the capacity.
     unsafe { bytes.set_len(cursor.offset_from_unsigned(start)) };
     *bits = 8 * bytes.len() as u64 + u64::from(used);
     if used > 0 {
-        bytes.push((if MSB { held << (8 - used) } else { held }) as u8);
+        bytes.push((if MSB { held >> 56 } else { held }) as u8);
     }
-    done
+    GROUP * (groups.len() - rest.len())
 }
 
 #[inline(always)]
-pub(super) fn extend_reversed<S: SymbolType>(out: &mut Vec<S>, symbols: &[S]) {
+pub(super) fn extend_reversed<S: SymbolType>(_: impl Lookup, out: &mut Vec<S>, symbols: &[S]) {
     out.reserve(symbols.len());
     for (slot, &symbol) in out.spare_capacity_mut().iter_mut().zip(symbols.iter().rev()) {
         slot.write(symbol);

@@ -5,9 +5,9 @@
 mod bmi2;
 mod generic;
 
-use alloc::{boxed::Box, vec::Vec};
+use alloc::vec::Vec;
 
-use crate::{BitOrder, SymbolType, table::Table};
+use crate::{BitOrder, SymbolType, codebook::Codebook, table::Table};
 
 /// The most bits that a lane reads between two checks: five look-ups.
 pub(crate) const ROUND_BITS: u64 = 5 * crate::table::INDEX_BITS as u64;
@@ -24,18 +24,6 @@ pub(crate) struct Lane<S> {
     pub symbols: Vec<S>,
 }
 
-/// The codewords of an encoder, by symbol.
-#[derive(Clone, Debug)]
-pub(crate) struct Codebook<const N: usize> {
-    /// The bits, reversed if the order is LSB first.
-    pub values: Box<[u64; N]>,
-    /// `NO_CODEWORD` for a symbol that has none.
-    pub lengths: Box<[u32; N]>,
-}
-
-/// A length that no group of codewords can be packed with.
-pub(crate) const NO_CODEWORD: u32 = 128;
-
 /// Calls the best build of a kernel for this processor and bit order.
 macro_rules! dispatch {
     ($order:expr, $kernel:ident::<$($generic:tt),*>($($argument:expr),*)) => {{
@@ -47,8 +35,8 @@ macro_rules! dispatch {
             };
         }
         match $order {
-            BitOrder::Msb => generic::$kernel::<$($generic,)* true>($($argument),*),
-            BitOrder::Lsb => generic::$kernel::<$($generic,)* false>($($argument),*),
+            BitOrder::Msb => generic::$kernel::<$($generic,)* true>(generic::Portable, $($argument),*),
+            BitOrder::Lsb => generic::$kernel::<$($generic,)* false>(generic::Portable, $($argument),*),
         }
     }};
 }
@@ -65,14 +53,14 @@ pub(crate) fn decode<S: SymbolType, const N: usize>(
 
 /// Appends whole groups of codewords to the `*bits` bits in `bytes`, whose padding must be zero.
 /// Stops at a group that is too long or has no codeword, and returns the symbols done.
-pub(crate) fn encode<S: SymbolType, const N: usize, const GROUP: usize>(
-    book: &Codebook<N>,
+pub(crate) fn encode<S: SymbolType, const GROUP: usize>(
+    book: &Codebook,
     order: BitOrder,
     message: &[S],
     bytes: &mut Vec<u8>,
     bits: &mut u64,
 ) -> usize {
-    dispatch!(order, encode::<S, N, GROUP>(book, message, bytes, bits))
+    dispatch!(order, encode::<S, GROUP>(book, message, bytes, bits))
 }
 
 /// Appends `symbols` to `out`, last first.
@@ -81,5 +69,5 @@ pub(crate) fn extend_reversed<S: SymbolType>(out: &mut Vec<S>, symbols: &[S]) {
     if let Some(cpu) = bmi2::Detected::new() {
         return cpu.extend_reversed(out, symbols);
     }
-    generic::extend_reversed(out, symbols);
+    generic::extend_reversed(generic::Portable, out, symbols);
 }

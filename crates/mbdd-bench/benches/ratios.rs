@@ -1,0 +1,119 @@
+//! The project's speed targets. Each is a ratio of two benchmarks in this run, printed at the end.
+
+use std::{
+    collections::HashMap,
+    hint::black_box,
+    time::{Duration, Instant},
+};
+
+use bidecode::{BitOrder, Decoder, Encoder, ScenarioDecoder, encode_bits};
+use criterion::Criterion;
+use huffcode::{EquivalentCodes, LengthVector, PrefixCode, Source};
+use mbdd_exact::Analysis;
+use mbdd_sim::{Replayer, Simulation, random_message};
+
+/// The slower benchmark, the faster one, and the target for their ratio.
+const RATIOS: [(&str, &str, &str); 5] = [
+    ("scenario decoder", "simulation kernel", "at least 20"),
+    ("simulation, 1 thread", "simulation, 2 threads", "at least 1.8"),
+    ("simulation, 1 thread", "exact analysis", "at least 100"),
+    ("worst message, 10 Mbit", "worst message, 1 Mbit", "about 10"),
+    ("last 100 symbols of 10 M", "last 100 symbols of 10 k", "about 1"),
+];
+
+/// Runs criterion, and keeps its samples for the ratios.
+struct Suite {
+    criterion: Criterion,
+    seconds: HashMap<&'static str, Vec<f64>>,
+}
+
+impl Suite {
+    fn time<T>(&mut self, name: &'static str, mut work: impl FnMut() -> T) {
+        self.criterion.bench_function(name, |bencher| {
+            bencher.iter_custom(|rounds| {
+                let start = Instant::now();
+                (0..rounds).for_each(|_| drop(black_box(work())));
+                let elapsed = start.elapsed();
+                self.seconds.entry(name).or_default().push(elapsed.as_secs_f64() / rounds as f64);
+                elapsed
+            });
+        });
+    }
+
+    fn median(&mut self, name: &str) -> Option<f64> {
+        let samples = self.seconds.get_mut(name)?;
+        samples.sort_by(f64::total_cmp);
+        Some(samples[samples.len() / 2])
+    }
+}
+
+/// The middle code of each of the paper's 28 vectors of 9 symbols.
+fn nine_symbol_codes() -> Vec<(PrefixCode, Source)> {
+    let middle = |lengths: LengthVector| {
+        let mut codes: Vec<_> = EquivalentCodes::new(&lengths).collect();
+        (codes.swap_remove(codes.len() / 2), Source::dyadic(&lengths))
+    };
+    LengthVector::all_complete(9).unwrap().map(middle).collect()
+}
+
+fn delays(suite: &mut Suite) {
+    let codes = nine_symbol_codes();
+    let messages: Vec<_> =
+        codes.iter().map(|(_, source)| random_message(source, 50_000, 1)).collect();
+    let cases = || codes.iter().map(|(code, _)| code).zip(&messages);
+    let streams: Vec<_> =
+        cases().map(|(code, message)| (code, encode_bits(code, message).unwrap())).collect();
+    suite.time("scenario decoder", || {
+        let delays = streams.iter().flat_map(|(code, bits)| {
+            let mut decoder = ScenarioDecoder::new(code);
+            bits.iter().by_vals().rev().filter_map(move |bit| decoder.push(bit).unwrap())
+        });
+        delays.map(|decision| decision.delay).sum::<i64>()
+    });
+    let mut replayer = Replayer::new(&codes[0].0);
+    suite.time("simulation kernel", || {
+        let sums = cases().map(|(code, message)| {
+            replayer.set_code(code);
+            replayer.replay(message).unwrap().tally().decision_bits
+        });
+        sums.sum::<i64>()
+    });
+    for (name, threads) in [("simulation, 1 thread", 1), ("simulation, 2 threads", 2)] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let simulate = |(code, source): &_| Simulation::new().run(code, source).unwrap().mean_delay;
+        suite.time(name, || pool.install(|| codes.iter().map(simulate).sum::<f64>()));
+    }
+    let analyse = |(code, source): &_| Analysis::new(code, source).unwrap().mean_delay();
+    suite.time("exact analysis", || codes.iter().map(analyse).sum::<f64>());
+}
+
+fn scaling(suite: &mut Suite) {
+    let code: PrefixCode = "0, 10, 11".parse().unwrap();
+    let (encoder, decoder) =
+        (Encoder::new(&code, BitOrder::Msb), Decoder::<u8>::new(&code, BitOrder::Msb));
+    for (name, ones) in [("worst message, 1 Mbit", 500_000), ("worst message, 10 Mbit", 5_000_000)]
+    {
+        let encoded = encoder.encode(&[vec![0u8], vec![2; ones], vec![0]].concat()).unwrap();
+        suite.time(name, || decoder.iter_backward(encoded.stream()).count());
+    }
+    for (name, symbols) in
+        [("last 100 symbols of 10 k", 10_000), ("last 100 symbols of 10 M", 10_000_000)]
+    {
+        let encoded =
+            encoder.encode(&random_message(&Source::dyadic(&code.lengths()), symbols, 1)).unwrap();
+        suite.time(name, || decoder.iter_backward(encoded.stream()).take(100).count());
+    }
+}
+
+fn main() {
+    let criterion = Criterion::default().sample_size(10).warm_up_time(Duration::from_secs(1));
+    let criterion = criterion.measurement_time(Duration::from_secs(4)).configure_from_args();
+    let mut suite = Suite { criterion, seconds: HashMap::new() };
+    delays(&mut suite);
+    scaling(&mut suite);
+    for (slow, fast, target) in RATIOS {
+        if let (Some(above), Some(below)) = (suite.median(slow), suite.median(fast)) {
+            println!("{slow} / {fast}: {:.2} (target: {target})", above / below);
+        }
+    }
+}

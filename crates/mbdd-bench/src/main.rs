@@ -1,0 +1,165 @@
+//! Times `bidecode` beside libdeflate and huff0, on one thread and on the same blocks.
+
+mod deflate;
+mod huff0;
+
+use std::{
+    hint::black_box,
+    time::{Duration, Instant},
+};
+
+use anyhow::{Context, Result, ensure};
+use bidecode::{BitOrder, Decoder, Encoded, Encoder};
+use huffcode::{PrefixCode, Source};
+
+/// huff0 takes no larger block, and no longer codeword by default.
+const MAX_BLOCK: usize = 128 << 10;
+const MAX_LENGTH: u8 = 11;
+const TIME_PER_INPUT: Duration = Duration::from_secs(3);
+
+const METHOD: &str = "\
+Every side gets the same blocks of at most 128 KiB, each with its own code of at most 11 bits.
+Decoding includes building the table for each block, on every side; the peers also parse its
+header, and bidecode builds the canonical code from the lengths. Encoding uses ready tables on
+both sides. The sides take turns, and each figure is the median of its turns.";
+
+/// One way to process a whole input.
+struct Contender<'a> {
+    name: &'static str,
+    run: Box<dyn FnMut() -> Result<()> + 'a>,
+    times: Vec<Duration>,
+}
+
+fn contender<'a>(name: &'static str, run: impl FnMut() -> Result<()> + 'a) -> Contender<'a> {
+    Contender { name, run: Box::new(run), times: Vec::new() }
+}
+
+/// One block, ready for every side.
+struct Block<'a> {
+    plain: &'a [u8],
+    lengths: huffcode::LengthVector,
+    encoder: Encoder,
+    encoded: Encoded,
+    deflated: Vec<u8>,
+    huff0: huff0::Block,
+}
+
+impl<'a> Block<'a> {
+    fn new(plain: &'a [u8]) -> Result<Self> {
+        let lengths = Source::from_bytes(plain)?.limited_lengths(MAX_LENGTH)?;
+        let code = PrefixCode::canonical(&lengths);
+        let encoder = Encoder::new(&code, BitOrder::Msb);
+        let (encoded, deflated) =
+            (encoder.encode(plain)?, deflate::huffman_only(plain, MAX_LENGTH)?);
+        let block =
+            Self { plain, lengths, encoder, encoded, deflated, huff0: huff0::Block::new(plain)? };
+
+        let decoder = block.decoder();
+        ensure!(decoder.decode(block.encoded.stream())? == plain, "forward decoding is wrong");
+        let backward = decoder.decode_backward(block.encoded.stream())?;
+        ensure!(backward.iter().rev().eq(plain), "backward decoding is wrong");
+        let mut out = vec![0; plain.len()];
+        libdeflater::Decompressor::new().deflate_decompress(&block.deflated, &mut out)?;
+        ensure!(out == plain, "libdeflate reads another message");
+        out.fill(0);
+        block.huff0.decode(&mut out)?;
+        ensure!(out == plain, "huff0 reads another message");
+        Ok(block)
+    }
+
+    fn decoder(&self) -> Decoder<u8> {
+        Decoder::new(&PrefixCode::canonical(&self.lengths), BitOrder::Msb)
+    }
+}
+
+/// Runs `work` on every block, with one output buffer.
+fn each_block<'a>(
+    blocks: &'a [Block<'a>],
+    mut work: impl FnMut(&Block<'_>, &mut Vec<u8>) -> Result<()> + 'a,
+) -> impl FnMut() -> Result<()> + 'a {
+    let mut out = vec![0; 2 * MAX_BLOCK];
+    move || blocks.iter().try_for_each(|block| work(block, black_box(&mut out)))
+}
+
+fn measure(name: &str, input: &[u8]) -> Result<()> {
+    ensure!(!input.is_empty(), "the file is empty: name one with some data");
+    let size = input.len().div_ceil(input.len().div_ceil(MAX_BLOCK));
+    let blocks: Vec<Block<'_>> = input.chunks(size).map(Block::new).collect::<Result<_>>()?;
+    let (mut inflater, mut encoded) = (libdeflater::Decompressor::new(), Encoded::new());
+    let mut contenders = [
+        contender(
+            "backward",
+            each_block(&blocks, |block, out| {
+                out.clear();
+                Ok(block.decoder().decode_backward_into(block.encoded.stream(), out)?)
+            }),
+        ),
+        contender(
+            "forward",
+            each_block(&blocks, |block, out| {
+                out.clear();
+                Ok(block.decoder().decode_into(block.encoded.stream(), out)?)
+            }),
+        ),
+        contender(
+            "libdeflate",
+            each_block(&blocks, move |block, out| {
+                Ok(inflater.deflate_decompress(&block.deflated, out).map(drop)?)
+            }),
+        ),
+        contender(
+            "huff0",
+            each_block(&blocks, |block, out| block.huff0.decode(&mut out[..block.plain.len()])),
+        ),
+        contender(
+            "encode",
+            each_block(&blocks, move |block, _| {
+                encoded.clear();
+                Ok(block.encoder.encode_into(block.plain, black_box(&mut encoded))?)
+            }),
+        ),
+        contender(
+            "huff0 encode",
+            each_block(&blocks, |block, out| block.huff0.encode(block.plain, out)),
+        ),
+    ];
+    let start = Instant::now();
+    while start.elapsed() < TIME_PER_INPUT {
+        for contender in &mut contenders {
+            // The first run brings this side's code and buffers back into the caches.
+            (contender.run)()?;
+            let turn = Instant::now();
+            (contender.run)()?;
+            contender.times.push(turn.elapsed());
+        }
+    }
+    println!("\n{name}, {} bytes", input.len());
+    let [backward, forward, libdeflate, huff0, encode, huff0_encode] =
+        contenders.map(|mut contender| {
+            contender.times.sort_unstable();
+            let speed =
+                input.len() as f64 / contender.times[contender.times.len() / 2].as_secs_f64() / 1e6;
+            println!("  {:<22} {speed:>6.0} MB/s", contender.name);
+            speed
+        });
+    println!("  backward / libdeflate  {:>6.2}", backward / libdeflate);
+    println!("  backward / huff0       {:>6.2}", backward / huff0);
+    println!("  forward / backward     {:>6.2}", forward / backward);
+    println!("  encode / huff0 encode  {:>6.2}", encode / huff0_encode);
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    println!("{METHOD}");
+    let paths: Vec<std::path::PathBuf> = std::env::args_os().skip(1).map(Into::into).collect();
+    if paths.is_empty() {
+        return measure("built-in text", &mbdd_testkit::text(MAX_BLOCK, 1));
+    }
+    paths.iter().try_for_each(|path| {
+        let name = path.display().to_string();
+        std::fs::read(path)
+            .map_err(Into::into)
+            .and_then(|input| measure(&name, &input))
+            .context(name)
+    })
+}
