@@ -1,0 +1,102 @@
+use huffcode::{PrefixCode, Source, Symbol};
+
+use crate::{Cell, Error, Grid, Label};
+
+/// A code, with the names and the weights of its symbols.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CodeTable {
+    pub(crate) labels: Vec<Label>,
+    pub(crate) source: Source,
+    pub(crate) code: PrefixCode,
+    pub(crate) has_labels: bool,
+    pub(crate) has_given_lengths: bool,
+}
+
+impl CodeTable {
+    pub(crate) fn checked(self) -> Result<Self, Error> {
+        match self.code.mean_length(&self.source) {
+            Ok(_) => Ok(self),
+            Err(huffcode::Error::Uncovered(at)) => Err(Error::Uncovered(self.labels[at].clone())),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// The same symbols with another code.
+    pub fn with_code(&self, code: PrefixCode) -> Result<Self, Error> {
+        Self { code, ..self.clone() }.checked()
+    }
+
+    /// The code. Its symbols are indices into [`labels`](Self::labels).
+    pub fn code(&self) -> &PrefixCode {
+        &self.code
+    }
+
+    /// The weights.
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// What each symbol is called. Where the input gave no names, they are 0, 1, 2, …
+    pub fn labels(&self) -> &[Label] {
+        &self.labels
+    }
+
+    /// Whether the input named the symbols.
+    pub fn has_labels(&self) -> bool {
+        self.has_labels
+    }
+
+    /// Whether the input fixed the lengths, so that a search must keep them.
+    pub fn has_given_lengths(&self) -> bool {
+        self.has_given_lengths
+    }
+
+    /// The code for a stream, in which symbol i is the one with [`Label::value`] i.
+    ///
+    /// Beside numbered symbols, a word such as `EOS` gets a value above all bytes.
+    pub fn code_by_value(&self) -> Result<PrefixCode, Error> {
+        let numbers = || self.labels.iter().filter(|label| matches!(label, Label::Value(_)));
+        let mut spare = numbers().filter_map(Label::value).max().map(|most| most.max(255));
+        let mut words = Vec::new();
+        for (symbol, word) in self.code.iter() {
+            let label = &self.labels[usize::from(symbol)];
+            let value = label.value().or_else(|| {
+                spare = spare?.checked_add(1);
+                spare
+            });
+            let value = value.and_then(|value| Symbol::try_from(value).ok());
+            let value = usize::from(value.ok_or_else(|| Error::NotAByte(label.clone()))?);
+            words.resize(words.len().max(value + 1), None);
+            if words[value].replace(word).is_some() {
+                let why = format!("two symbols stand for the byte {value}: keep one of them");
+                return Err(Error::Conflict(why));
+            }
+        }
+        Ok(PrefixCode::new(words)?)
+    }
+
+    /// The codewords as text, with an empty one for each unused symbol.
+    pub fn codeword_texts(&self) -> Vec<String> {
+        let words = self.code.codewords().iter();
+        words.map(|word| word.map(|word| word.to_string()).unwrap_or_default()).collect()
+    }
+
+    /// The weights as text that reads back to the same numbers.
+    pub(crate) fn weight_texts(&self) -> impl Iterator<Item = String> {
+        self.source.weights().iter().map(|&weight| {
+            let is_plain = weight == 0.0 || (1e-6..1e15).contains(&weight);
+            if is_plain { weight.to_string() } else { format!("{weight:e}") }
+        })
+    }
+
+    /// One row for each symbol: its name, weight, length and codeword.
+    pub fn grid(&self) -> Grid {
+        let mut grid = Grid::new(["symbol", "weight", "length", "codeword"]);
+        let rows = self.labels.iter().zip(self.weight_texts()).zip(self.codeword_texts());
+        for ((label, weight), word) in rows {
+            let length = Cell::Count(word.len() as u64);
+            grid.push([Cell::Label(label.clone()), Cell::Text(weight), length, Cell::Text(word)]);
+        }
+        grid
+    }
+}

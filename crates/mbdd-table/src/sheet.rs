@@ -1,0 +1,100 @@
+//! Splits delimited text into rows of cells.
+
+use crate::{Error, Place, layout};
+
+/// A row that is not empty.
+#[derive(Clone, Debug)]
+pub(crate) struct Row {
+    pub place: Place,
+    pub cells: Vec<String>,
+}
+
+impl Row {
+    pub fn cell(&self, index: usize) -> &str {
+        self.cells.get(index).map_or("", String::as_str)
+    }
+
+    pub fn filled(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(|cell| cell.trim()).filter(|cell| !cell.is_empty())
+    }
+}
+
+/// The rows, and the delimiter between their cells.
+pub(crate) fn split(text: &str) -> Result<(Vec<Row>, u8), Error> {
+    // One kind of line break keeps line numbers true. A carriage return in quotes is a symbol.
+    let text = if text.matches('\r').count() > 2 * text.matches('\n').count() {
+        text.replace('\r', "\n")
+    } else {
+        text.replace("\r\n", "\n")
+    };
+    let (text, delimiter) = match text.as_bytes() {
+        // Excel's own hint.
+        [b's', b'e', b'p', b'=', delimiter, b'\n', ..] if delimiter.is_ascii() => {
+            (&text[5..], *delimiter)
+        }
+        _ => (&text[..], guess_delimiter(&text)),
+    };
+    let repaired = quote_lone_quotes(text, delimiter.into());
+    let mut reader = csv::ReaderBuilder::new();
+    reader.delimiter(delimiter).has_headers(false).flexible(true);
+    let mut rows = Vec::new();
+    for record in reader.from_reader(repaired.as_bytes()).records() {
+        let record = record.map_err(|error| Error::Syntax(error.to_string()))?;
+        // The reader's position is that of the empty lines before a record.
+        let (line, byte) = record.position().map_or((1, 0), |at| (at.line(), at.byte() as usize));
+        let blank = repaired.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
+        let cells = record.iter().filter(|cell| delimiter != b' ' || !cell.is_empty());
+        let row =
+            Row { place: Place::Line(line + blank as u64), cells: cells.map(unquote).collect() };
+        if row.filled().next().is_some() {
+            rows.push(row);
+        }
+        if rows.len() > 2 * huffcode::MAX_SYMBOLS {
+            return Err(Error::TooLarge);
+        }
+    }
+    Ok((rows, delimiter))
+}
+
+/// A comma may also be a decimal mark, so any other delimiter that most rows have comes first.
+fn guess_delimiter(text: &str) -> u8 {
+    let lines = || text.lines().map(str::trim_end).filter(|line| !line.is_empty());
+    let rows_with =
+        |delimiter: u8| lines().filter(|line| line.contains(char::from(delimiter))).count();
+    let counts = [b'\t', b';', b'|', b','].map(|delimiter| (delimiter, rows_with(delimiter)));
+    let most = counts.iter().map(|count| count.1).max().unwrap_or(0);
+    if lines().next().is_some_and(|first| layout::heads_a_single_column(first, text)) {
+        return b'\t';
+    }
+    match counts.iter().find(|count| 2 * count.1 > most) {
+        Some(&(delimiter, _)) if 2 * most >= rows_with(b' ') => delimiter,
+        _ => b' ',
+    }
+}
+
+/// Quotes a `"` that is a symbol, and would otherwise open a quotation that swallows later rows.
+fn quote_lone_quotes(text: &str, delimiter: char) -> String {
+    let (mut repaired, mut lines) = (String::new(), text.split('\n').peekable());
+    while let Some(line) = lines.next() {
+        let is_lone = line.matches('"').count() == 1 && line.split(delimiter).any(|c| c == "\"");
+        let last_cell = line.rsplit(delimiter).next().unwrap_or(line);
+        let opens_line_break = matches!(last_cell, "\"" | "\"'")
+            && line.matches('"').count() % 2 == 1
+            && lines.peek().is_some_and(|next| next.starts_with('"'));
+        if opens_line_break {
+            repaired.extend([line, "\n", lines.next().unwrap_or_default()]);
+        } else if is_lone {
+            repaired += &line.replace('"', "\"\"\"\"");
+        } else {
+            repaired += line;
+        }
+        repaired.push('\n');
+    }
+    repaired
+}
+
+/// The reader leaves the quotes on a cell that starts with a space, as in `"a", "5"`.
+fn unquote(cell: &str) -> String {
+    let inner = cell.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    inner.filter(|_| cell.starts_with(' ')).unwrap_or(cell).into()
+}

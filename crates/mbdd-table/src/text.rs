@@ -1,0 +1,50 @@
+//! From bytes to text, in the encodings that editors and spreadsheets save.
+
+use std::io::Read;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::Error;
+
+/// The largest table or config file.
+pub const MAX_FILE_BYTES: usize = 16 << 20;
+
+/// Parsers take many times a value's size in memory, so the values are limited too.
+const MAX_SEPARATORS: usize = 24 * huffcode::MAX_SYMBOLS;
+
+/// Reads up to one byte more than [`MAX_FILE_BYTES`], so that an endless input is refused too.
+pub fn read_limited(input: impl Read) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(Error::Io)?;
+    Ok(bytes)
+}
+
+/// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
+pub fn decode_text(bytes: &[u8]) -> Result<String, Error> {
+    let separators = || bytes.iter().filter(|byte| b",;\t|\n[{=".contains(byte)).count();
+    if bytes.len() > MAX_FILE_BYTES || separators() > MAX_SEPARATORS {
+        return Err(Error::TooLarge);
+    }
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    let text = text.ok_or(Error::NotText)?;
+    // A table may name each control character once. Binary files have many more.
+    let is_binary = text.matches('\0').count() > 1 || bytes.starts_with(b"PK\x03\x04");
+    if is_binary {
+        return Err(Error::NotText);
+    }
+    Ok(text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned())
+}
+
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    // Digits and separators make up most of a table, and in UTF-16 half of their bytes are zero.
+    let mostly_zero = |parity: usize| {
+        4 * bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() > bytes.len()
+    };
+    match () {
+        () if mostly_zero(1) => UTF_16LE,
+        () if mostly_zero(0) => UTF_16BE,
+        () if str::from_utf8(bytes).is_ok() => UTF_8,
+        () => WINDOWS_1252,
+    }
+}
