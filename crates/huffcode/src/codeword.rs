@@ -40,7 +40,7 @@ impl Codeword {
 
     /// The bits in the order in which they are sent.
     #[inline]
-    pub fn bits(self) -> impl DoubleEndedIterator<Item = bool> + ExactSizeIterator {
+    pub fn bits(self) -> impl DoubleEndedIterator<Item = bool> + ExactSizeIterator + Clone {
         (0..self.length).rev().map(move |shift| self.value >> shift & 1 == 1)
     }
 
