@@ -99,8 +99,8 @@ impl Default for Simulation {
     fn default() -> Self {
         let start = Start::Steady;
         Self {
-            strings: 20_000,
-            symbols: 200,
+            strings: Self::DEFAULT_STRINGS,
+            symbols: Self::DEFAULT_SYMBOLS,
             seed: 0,
             start,
             early_release: false,
@@ -119,6 +119,11 @@ struct Worker {
 }
 
 impl Simulation {
+    /// The paper's number of strings.
+    pub const DEFAULT_STRINGS: u64 = 20_000;
+    /// The paper's number of symbols in each.
+    pub const DEFAULT_SYMBOLS: u64 = 200;
+
     /// The default settings.
     pub fn new() -> Self {
         Self::default()

@@ -1,5 +1,6 @@
 //! Tables of results.
 
+use serde_json::{Map, Value};
 use unicode_width::UnicodeWidthStr;
 
 use crate::{Label, Markup};
@@ -41,6 +42,30 @@ impl Cell {
     }
 }
 
+/// Fractions get four decimals, and a list is joined with spaces.
+impl From<&Value> for Cell {
+    fn from(value: &Value) -> Self {
+        let item = |item: &Value| match item.as_str() {
+            Some("") => "-".into(),
+            Some(text) => text.into(),
+            None => item.to_string(),
+        };
+        match value {
+            Value::Null => Self::Empty,
+            Value::Number(number) => match number.as_u64() {
+                Some(count) => Self::Count(count),
+                None if number.is_i64() => Self::text(number),
+                None => number.as_f64().map_or(Self::Empty, |number| Self::Number(number, 4)),
+            },
+            Value::Array(items) => {
+                Self::Text(items.iter().map(item).collect::<Vec<String>>().join(" "))
+            }
+            Value::String(text) => Self::text(text),
+            other => Self::text(other),
+        }
+    }
+}
+
 /// A number that rounds to zero has no sign.
 fn fixed(value: f64, decimals: usize) -> String {
     let digits = format!("{value:.decimals$}");
@@ -67,6 +92,15 @@ impl Grid {
     /// A grid with no rows yet.
     pub fn new(header: impl IntoIterator<Item = impl ToString>) -> Self {
         Self { rows: vec![header.into_iter().map(Cell::text).collect()] }
+    }
+
+    /// One row for each JSON object, and one column for each of these keys.
+    pub fn of_records(keys: &[&str], records: &[Map<String, Value>]) -> Self {
+        let mut grid = Self::new(keys);
+        for record in records {
+            grid.push(keys.iter().map(|&key| record.get(key).map_or(Cell::Empty, Cell::from)));
+        }
+        grid
     }
 
     /// Adds a row, and pads or cuts it to the header's width.

@@ -1,0 +1,159 @@
+//! Collects the files of a run, and the page that shows them all.
+
+use mbdd_table::{CodeTable, Export, Grid, Markup};
+use serde::Deserialize;
+
+use crate::Error;
+
+/// The results of a run.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Report {
+    files: Vec<(String, String)>,
+    verdict: Vec<String>,
+}
+
+impl Report {
+    /// The name and the contents of each file.
+    pub fn files(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.files.iter().map(|(name, contents)| (name.as_str(), contents.as_str()))
+    }
+
+    /// The contents of one file.
+    pub fn file(&self, name: &str) -> Option<&str> {
+        self.files().find(|file| file.0 == name).map(|file| file.1)
+    }
+
+    /// The main findings, a sentence each.
+    pub fn verdict(&self) -> &[String] {
+        &self.verdict
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Output {
+    Csv,
+    Markdown,
+    Latex,
+    Svg,
+    Html,
+    Toml,
+}
+
+#[derive(Default)]
+pub(crate) struct Page {
+    report: Report,
+    /// Those of the current experiment. `None` stands for all.
+    outputs: Option<Vec<Output>>,
+    wants_html: bool,
+    title: Option<String>,
+    introduction: String,
+    contents: String,
+    body: String,
+    sections: usize,
+}
+
+fn html(text: &str) -> String {
+    Markup::Html.escape(text)
+}
+
+fn list(tag: &str, items: &[String]) -> String {
+    let items: String = items.iter().map(|item| format!("<li>{}</li>\n", html(item))).collect();
+    format!("<{tag}>\n{items}</{tag}>\n")
+}
+
+impl Page {
+    /// Starts an experiment. The first gives the page its title.
+    pub fn begin(&mut self, title: &str, description: Option<&str>, outputs: Option<&[Output]>) {
+        self.outputs = outputs.map(Vec::from);
+        self.wants_html |= self.wants(Output::Html);
+        let description =
+            description.map(|text| format!("<p>{}</p>\n", html(text))).unwrap_or_default();
+        if self.title.is_none() {
+            (self.title, self.introduction) = (Some(html(title)), description);
+        } else {
+            self.body += &format!("<h1>{}</h1>\n{description}", html(title));
+        }
+    }
+
+    pub fn heading(&mut self, title: &str) {
+        self.sections += 1;
+        let (id, title) = (self.sections, html(title));
+        self.contents += &format!("<li><a href=\"#step-{id}\">{title}</a></li>\n");
+        self.body += &format!("<h2 id=\"step-{id}\">{title}</h2>\n");
+    }
+
+    pub fn subheading(&mut self, title: &str) {
+        self.body += &format!("<h3>{}</h3>\n", html(title));
+    }
+
+    pub fn paragraph(&mut self, text: &str) {
+        self.body += &format!("<p>{}</p>\n", html(text));
+    }
+
+    pub fn notes(&mut self, notes: &[String]) {
+        if !notes.is_empty() {
+            self.body += &list("ol", notes);
+        }
+    }
+
+    pub fn finding(&mut self, sentence: String) {
+        self.report.verdict.push(sentence);
+    }
+
+    /// A table for people. If it `has_notes`, rows with a mark in their last column stand out.
+    pub fn table(&mut self, name: &str, grid: &Grid, has_notes: bool) -> Result<(), Error> {
+        let class = if has_notes { "table noted" } else { "table" };
+        self.body += &format!("<div class=\"{class}\">{}</div>\n", grid.render(Markup::Html));
+        self.file(Output::Markdown, format!("{name}.md"), grid.render(Markup::Markdown))?;
+        self.file(Output::Latex, format!("{name}.tex"), grid.render(Markup::Latex))
+    }
+
+    /// A table for programs.
+    pub fn data(&mut self, name: &str, grid: &Grid) -> Result<(), Error> {
+        self.file(Output::Csv, format!("{name}.csv"), grid.render(Markup::Csv))
+    }
+
+    pub fn table_and_data(&mut self, name: &str, grid: &Grid) -> Result<(), Error> {
+        self.table(name, grid, false).and_then(|()| self.data(name, grid))
+    }
+
+    pub fn code(&mut self, name: &str, table: &CodeTable) -> Result<(), Error> {
+        self.file(Output::Toml, format!("{name}.toml"), table.export(&Export::Toml))
+    }
+
+    pub fn figure(&mut self, name: &str, svg: String) -> Result<(), Error> {
+        self.body += &format!("<figure>{svg}</figure>\n");
+        self.file(Output::Svg, format!("{name}.svg"), svg)
+    }
+
+    fn wants(&self, output: Output) -> bool {
+        self.outputs.as_ref().is_none_or(|outputs| outputs.contains(&output))
+    }
+
+    fn file(&mut self, output: Output, name: String, contents: String) -> Result<(), Error> {
+        if self.report.files().any(|file| file.0.eq_ignore_ascii_case(&name)) {
+            return Err(Error::config(format!("two steps write {name}: give one another `name`")));
+        }
+        if self.wants(output) {
+            self.report.files.push((name, contents));
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Report {
+        let Self { mut report, introduction, contents, body, .. } = self;
+        let (title, style) = (self.title.unwrap_or_default(), include_str!("report.css"));
+        let verdict = list("ul", &report.verdict);
+        let page = format!(
+            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{title}</title>\n<style>\n{style}</style>\n<h1>{title}</h1>\n{introduction}\
+             <div class=\"verdict\">{verdict}</div>\n<nav><ol>\n{contents}</ol></nav>\n{body}</html>\n"
+        );
+        if self.wants_html {
+            report.files.push(("index.html".into(), page));
+        }
+        report
+    }
+}

@@ -1,0 +1,120 @@
+//! The scenario list, bit by bit.
+
+use bidecode::{Decision, Scenario, ScenarioDecoder};
+use huffcode::{Codeword, Symbol};
+use mbdd_table::{Cell, CodeTable, Grid, Label};
+use serde_json::{Value, json};
+
+use crate::{Error, figures::label_value};
+
+/// Each row lists all pending symbols, so a trace can grow with the square of its bits.
+const MAX_BITS: usize = 2048;
+
+/// What a symbol is called in a picture. A few unnamed ones are a, b, c, as in the paper.
+pub(crate) fn shown_labels(table: &CodeTable) -> Vec<Label> {
+    let letters = ('a'..='z').take(table.labels().len()).map(|letter| Label::Name(letter.into()));
+    if table.has_labels() || table.labels().len() > 26 {
+        table.labels().to_vec()
+    } else {
+        letters.collect()
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Row {
+    bit: bool,
+    /// The pending symbols of each scenario, and the path to its pointer.
+    scenarios: Vec<(Vec<Symbol>, Option<Codeword>)>,
+    decision: Option<Decision>,
+}
+
+/// The state of the scenario decoder after each bit of a message, from the last bit to the first.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    labels: Vec<Label>,
+    rows: Vec<Row>,
+    flushed: Vec<Symbol>,
+}
+
+impl Trace {
+    /// Follows up to 2,048 `bits`, which are written as they were sent. Spaces are ignored.
+    pub fn new(table: &CodeTable, bits: &str, early_release: bool) -> Result<Self, Error> {
+        let bits: Vec<char> =
+            bits.chars().filter(|&c| !c.is_whitespace() && !"_,|".contains(c)).collect();
+        if let Some(other) = bits.iter().find(|bit| !"01".contains(**bit)) {
+            return Err(Error::Bits(format!("{other:?} is not a bit: use the digits 0 and 1")));
+        }
+        if bits.len() > MAX_BITS {
+            let count = bits.len();
+            return Err(Error::Bits(format!(
+                "a trace takes {MAX_BITS} bits, not {count}: give fewer"
+            )));
+        }
+        let mut decoder = ScenarioDecoder::new(table.code()).early_release(early_release);
+        let mut rows = Vec::new();
+        for bit in bits.into_iter().rev().map(|digit| digit == '1') {
+            let decision = decoder.push(bit)?;
+            let shown =
+                |scenario: Scenario| (scenario.pending, decoder.tree().path(scenario.pointer));
+            rows.push(Row { bit, scenarios: decoder.scenarios().map(shown).collect(), decision });
+        }
+        Ok(Self { labels: shown_labels(table), rows, flushed: decoder.finish()? })
+    }
+
+    fn names(&self, symbols: &[Symbol]) -> impl Iterator<Item = &Label> {
+        symbols.iter().map(|&symbol| &self.labels[usize::from(symbol)])
+    }
+
+    /// A row for each bit, and one for the flush. `{b c P(01)}` is a scenario that holds b and then
+    /// c, and whose pointer has since read 0 and then 1.
+    pub fn grid(&self) -> Grid {
+        let spelled = |symbols: &[Symbol]| {
+            self.names(symbols).map(|name| format!("{name} ")).collect::<String>()
+        };
+        let released = |symbols: &[Symbol]| match spelled(symbols).trim_end() {
+            "" => Cell::Empty,
+            names => Cell::Label(Label::Name(names.into())),
+        };
+        let scenario = |(pending, pointer): &(Vec<Symbol>, Option<Codeword>)| {
+            format!(
+                "{{{}P({})}}",
+                spelled(pending),
+                pointer.map_or("root".into(), |path| path.to_string())
+            )
+        };
+        let mut grid = Grid::new(["bits_read", "bit", "scenarios", "released", "delay"]);
+        for (row, bits_read) in self.rows.iter().zip(1..) {
+            let list = row.scenarios.iter().map(scenario).collect::<Vec<_>>().join(" ");
+            let state = [Cell::Count(bits_read), Cell::Count(row.bit.into()), Cell::Text(list)];
+            let decision =
+                row.decision.iter().flat_map(|d| [released(&d.symbols), Cell::text(d.delay)]);
+            grid.push(state.into_iter().chain(decision));
+        }
+        grid.push([
+            Cell::Empty,
+            Cell::Empty,
+            Cell::text("flush at the start"),
+            released(&self.flushed),
+        ]);
+        grid
+    }
+
+    /// The same as an object, with `steps`, `flushed` and the `message` in its own order.
+    pub fn to_json(&self) -> Value {
+        let names = |symbols: &[Symbol]| self.names(symbols).map(label_value).collect::<Value>();
+        let scenario = |(pending, pointer): &(Vec<Symbol>, Option<Codeword>)| json!({ "pending": names(pending), "pointer": pointer.map_or(String::new(), |p| p.to_string()) });
+        let step = |(row, bits_read): (&Row, u64)| {
+            json!({
+                "bits_read": bits_read,
+                "bit": u8::from(row.bit),
+                "scenarios": row.scenarios.iter().map(scenario).collect::<Value>(),
+                "released": names(row.decision.as_ref().map_or(&[], |decision| &decision.symbols)),
+                "delay": row.decision.as_ref().map(|decision| decision.delay),
+            })
+        };
+        let released = self.rows.iter().flat_map(|row| &row.decision).flat_map(|d| &d.symbols);
+        let message: Vec<Symbol> = released.chain(&self.flushed).rev().copied().collect();
+        let steps: Value = self.rows.iter().zip(1..).map(step).collect();
+        json!({ "steps": steps, "flushed": names(&self.flushed), "message": names(&message) })
+    }
+}

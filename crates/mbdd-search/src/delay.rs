@@ -1,0 +1,66 @@
+use huffcode::{PrefixCode, Source};
+use mbdd_exact::Analysis;
+use mbdd_sim::Simulation;
+
+use crate::{Error, Objective};
+
+/// The two mean delays of a code, in bits: exact, or simulated where exact analysis gives up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Delay {
+    /// The mean over decisions.
+    pub mean_delay: f64,
+    /// The mean over symbols.
+    pub symbol_delay: f64,
+    /// `None` if the delays are exact, and otherwise the standard error of `mean_delay`.
+    pub std_error: Option<f64>,
+}
+
+impl Delay {
+    /// The delays of `code` on `source`.
+    pub fn of(code: &PrefixCode, source: &Source) -> Result<Self, Error> {
+        Ok(Measured::new(code.clone(), source)?.delay)
+    }
+
+    /// The delay that `objective` names.
+    pub fn get(&self, objective: Objective) -> f64 {
+        match objective {
+            Objective::MeanDelay => self.mean_delay,
+            Objective::SymbolDelay => self.symbol_delay,
+        }
+    }
+
+    pub(crate) fn exact(analysis: &Analysis) -> Self {
+        Self {
+            mean_delay: analysis.mean_delay(),
+            symbol_delay: analysis.symbol_delay(),
+            std_error: None,
+        }
+    }
+}
+
+/// Whether one delay or size is below another by more than rounding.
+pub(crate) fn is_below(value: f64, other: f64) -> bool {
+    value < other * (1.0 - 1e-10)
+}
+
+/// A code with its delay, and the analysis from which more figures can be had.
+#[derive(Clone, Debug)]
+pub(crate) struct Measured {
+    pub code: PrefixCode,
+    pub delay: Delay,
+    pub analysis: Option<Analysis>,
+}
+
+impl Measured {
+    pub fn new(code: PrefixCode, source: &Source) -> Result<Self, Error> {
+        code.mean_length(source)?;
+        if let Ok(analysis) = Analysis::new(&code, source) {
+            return Ok(Self { code, delay: Delay::exact(&analysis), analysis: Some(analysis) });
+        }
+        let estimate = Simulation::new().run(&code, source)?;
+        let (mean_delay, symbol_delay) = (estimate.mean_delay, estimate.symbol_delay);
+        let delay = Delay { mean_delay, symbol_delay, std_error: Some(estimate.std_error) };
+        Ok(Self { code, delay, analysis: None })
+    }
+}

@@ -1,0 +1,112 @@
+//! Goes through every equivalent code.
+
+use huffcode::{EquivalentCodes, LengthVector, PrefixCode, Source};
+use mbdd_exact::Analysis;
+use rayon::prelude::*;
+
+use crate::{Delay, Error, Objective, Profile, Progress, delay::is_below};
+
+/// The most codes that [`ranked_codes`] lists.
+pub const MAX_RANKED: u64 = 100_000;
+
+/// The most codes that an exhaustive search or the M measure goes through, for this many symbols in
+/// use: 2^37 / symbols³, and at most 2^25.
+pub fn enumeration_limit(symbols: usize) -> u64 {
+    ((1 << 37) / (symbols.clamp(16, 1 << 16) as u64).pow(3)).max(2)
+}
+
+pub(crate) fn used(lengths: &LengthVector) -> usize {
+    lengths.as_slice().iter().filter(|&&length| length > 0).count()
+}
+
+pub(crate) fn limit_for(lengths: &LengthVector) -> u64 {
+    enumeration_limit(used(lengths))
+}
+
+/// About the work of one exact analysis.
+pub(crate) fn analysis_work(lengths: &LengthVector) -> u64 {
+    300 + 2 * (used(lengths) as u64).pow(3) + 2 * lengths.alphabet_size() as u64
+}
+
+pub(crate) fn count(codes: &EquivalentCodes, limit: u64) -> Result<u64, Error> {
+    let codes = codes.total();
+    codes.to_u64().filter(|&count| count <= limit).ok_or(Error::TooManyCodes { codes, limit })
+}
+
+/// Scores the codes in parallel, and visits them in order until `progress` is stopped.
+pub(crate) fn for_each<T: Send>(
+    codes: impl Iterator<Item = PrefixCode>,
+    progress: &Progress,
+    score: impl Fn(&PrefixCode) -> T + Sync,
+    mut visit: impl FnMut(PrefixCode, T),
+) {
+    let mut codes = codes.peekable();
+    while let Some(first) = codes.peek().filter(|_| !progress.is_stopped()) {
+        let size = (1 << 15) / first.alphabet_size() + 1;
+        let batch: Vec<PrefixCode> = codes.by_ref().take(size).collect();
+        let scores = batch.par_iter().map(|code| (!progress.is_stopped()).then(|| score(code)));
+        let scores: Vec<Option<T>> = scores.collect();
+        progress.advance(batch.len() as u64);
+        for (code, score) in batch.into_iter().zip(scores) {
+            score.into_iter().zip([code]).for_each(|(score, code)| visit(code, score));
+        }
+    }
+}
+
+/// The first code of least delay, and whether every other was compared with it.
+pub(crate) fn best(
+    vectors: &[LengthVector],
+    source: &Source,
+    objective: Objective,
+    progress: &Progress,
+) -> Result<(PrefixCode, bool), Error> {
+    let mut best = (PrefixCode::canonical(&vectors[0]), f64::INFINITY);
+    let mut is_complete = true;
+    for lengths in vectors {
+        // Of a code and its mirror image, one is enough. A symbol unlike any other tells them apart.
+        let marker = unique_symbol(lengths, source);
+        let is_needed = |code: &PrefixCode| {
+            marker.and_then(|at| code.codewords()[at]?.bits().next()).is_none_or(|first| !first)
+        };
+        let delay = |code: &PrefixCode| {
+            is_needed(code)
+                .then(|| Analysis::new(code, source).map(|a| Delay::exact(&a).get(objective)))
+        };
+        let codes = EquivalentCodes::for_source(lengths, source)?;
+        for_each(codes, progress, delay, |code, delay| match delay {
+            Some(Ok(delay)) if is_below(delay, best.1) => best = (code, delay),
+            Some(Err(_)) => is_complete = false,
+            _ => {}
+        });
+    }
+    Ok((best.0, is_complete && !progress.is_stopped()))
+}
+
+fn unique_symbol(lengths: &LengthVector, source: &Source) -> Option<usize> {
+    let keys = lengths.as_slice().iter().zip(source.weights()).enumerate();
+    let mut keys: Vec<_> = keys.filter(|(_, (length, _))| **length > 0).collect();
+    keys.sort_by(|(_, a), (_, b)| a.0.cmp(b.0).then(b.1.total_cmp(a.1)));
+    keys.chunk_by(|a, b| a.1 == b.1).find(|alike| alike.len() == 1).map(|alone| alone[0].0)
+}
+
+/// Every code with these lengths that `source` can tell apart, the least delay first.
+///
+/// It lists at most [`MAX_RANKED`] codes, and 1/64 of the [`enumeration_limit`].
+pub fn ranked_codes(
+    source: &Source,
+    lengths: &LengthVector,
+    objective: Objective,
+) -> Result<Vec<(PrefixCode, Profile)>, Error> {
+    let codes = EquivalentCodes::for_source(lengths, source)?;
+    let fitting = (1 << 21) / lengths.alphabet_size() as u64;
+    count(&codes, MAX_RANKED.min(fitting).min(limit_for(lengths) / 64).max(2))?;
+    let profiles = codes.collect::<Vec<_>>().into_par_iter().map(|code| {
+        let profile = Profile::of(&code, source)?;
+        Ok((code, profile))
+    });
+    let mut ranked = profiles.collect::<Result<Vec<_>, Error>>()?;
+    // Rounded, so that equal delays are ordered by their codes.
+    let key = |profile: &Profile| (profile.delay.get(objective) * 1e9).round();
+    ranked.sort_by(|a, b| key(&a.1).total_cmp(&key(&b.1)).then_with(|| a.0.cmp(&b.0)));
+    Ok(ranked)
+}

@@ -1,0 +1,91 @@
+//! Fix-free codes, in which no codeword starts or ends another.
+
+mod anneal;
+mod bound;
+mod front;
+
+use huffcode::{Codeword, MAX_LENGTH, PrefixCode, Source};
+
+use crate::{Error, Search, vectors::Ranking};
+
+/// The result of [`Search::fix_free`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FixFree {
+    /// The code.
+    pub code: PrefixCode,
+    /// Whether branch and bound has shown that no fix-free code is smaller.
+    pub proven_optimal: bool,
+}
+
+/// Codewords by the rank of their symbols, and their bits per symbol.
+#[derive(Clone, Debug)]
+struct Draft {
+    words: Vec<Codeword>,
+    size: f64,
+}
+
+/// What to build: a prefix code whose first `protected` codewords end no other.
+struct Task {
+    ranking: Ranking,
+    protected: usize,
+    max_length: u8,
+}
+
+impl Task {
+    fn new(source: &Source, protected: usize, max_length: u8) -> Result<Self, Error> {
+        source.limited_lengths(max_length)?;
+        Ok(Self { ranking: Ranking::new(source), protected, max_length })
+    }
+
+    fn code(&self, draft: Draft) -> Result<PrefixCode, Error> {
+        Ok(PrefixCode::new(self.ranking.by_symbol(draft.words.into_iter().map(Some)))?)
+    }
+}
+
+impl Search {
+    /// The smallest fix-free code that it can find, with codewords of at most `max_length` bits.
+    ///
+    /// ```
+    /// let source = huffcode::Source::new([8.0, 4.0, 2.0, 1.0, 1.0])?;
+    /// let found = mbdd_search::Search::new().fix_free(&source, None)?;
+    /// assert!(found.proven_optimal && found.code.is_fix_free());
+    /// assert_eq!(found.code.lengths().as_slice(), [1, 2, 3, 4, 5]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn fix_free(&self, source: &Source, max_length: Option<u8>) -> Result<FixFree, Error> {
+        self.progress.begin(self.effort.work());
+        self.fix_free_within(source, max_length.unwrap_or(MAX_LENGTH), self.effort.work())
+    }
+
+    pub(crate) fn fix_free_within(
+        &self,
+        source: &Source,
+        max_length: u8,
+        work: u64,
+    ) -> Result<FixFree, Error> {
+        let task = Task::new(source, usize::MAX, max_length)?;
+        // A short anneal gives the bound that settles most small cases. The rest get the full one.
+        let mut best = anneal::search(&task, self, work / 256);
+        let mut proven_optimal = bound::improve(&task, &mut best, work / 256);
+        if !proven_optimal {
+            let longer = anneal::search(&task, self, work - work / 4);
+            best = if longer.size < best.size { longer } else { best };
+            proven_optimal =
+                !self.progress.is_stopped() && bound::improve(&task, &mut best, work / 8);
+        }
+        Ok(FixFree { code: task.code(best)?, proven_optimal })
+    }
+
+    /// A small prefix code in which the codewords of the `protected` heaviest symbols end no other.
+    pub(crate) fn partly_fix_free(
+        &self,
+        source: &Source,
+        protected: usize,
+        max_length: u8,
+        work: u64,
+    ) -> Result<PrefixCode, Error> {
+        let task = Task::new(source, protected, max_length)?;
+        task.code(anneal::search(&task, self, work))
+    }
+}

@@ -1,0 +1,100 @@
+//! The named choices. Flags, configs and JSON all use these names.
+
+use std::{fmt, str::FromStr};
+
+use crate::Error;
+
+/// How to search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Exhaustive if the effort allows it, and otherwise local.
+    #[default]
+    Auto,
+    /// The paper's: the code with the highest M. It looks at no delay and no weight.
+    MMeasure,
+    /// The exact delay of every code.
+    Exhaustive,
+    /// Annealing, from constructed codes.
+    Local,
+}
+
+/// A budget of work. It is counted in steps and not in seconds, so that results repeat.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Effort {
+    /// A fraction of a second.
+    Low,
+    /// About ten seconds on two cores.
+    #[default]
+    Normal,
+    /// About two minutes on two cores.
+    High,
+}
+
+impl Effort {
+    /// One unit is about the work of replaying one symbol.
+    pub(crate) fn work(self) -> u64 {
+        match self {
+            Self::Low => 12_000_000,
+            Self::Normal => crate::tune("B", 1e9) as u64,
+            Self::High => 12_000_000_000,
+        }
+    }
+}
+
+/// The delay to make small.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The mean over decisions.
+    #[default]
+    MeanDelay,
+    /// The mean over symbols.
+    SymbolDelay,
+}
+
+/// A kind of code on the frontier of size against delay.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Family {
+    /// The canonical code, as a baseline.
+    Canonical,
+    /// The best code with no extra bits.
+    Huffman,
+    /// Some extra bits, and less delay.
+    Relaxed,
+    /// No delay.
+    FixFree,
+}
+
+macro_rules! names {
+    ($choice:ident: $($variant:ident = $name:literal),+) => {
+        impl $choice {
+            /// The names that `FromStr` reads and `Display` writes.
+            pub const NAMES: &[&str] = &[$($name),+];
+        }
+
+        impl fmt::Display for $choice {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(match self { $(Self::$variant => $name),+ })
+            }
+        }
+
+        impl FromStr for $choice {
+            type Err = Error;
+
+            fn from_str(name: &str) -> Result<Self, Error> {
+                match name {
+                    $($name => Ok(Self::$variant),)+
+                    _ => Err(Error::UnknownName { name: name.into(), choices: Self::NAMES.join(", ") }),
+                }
+            }
+        }
+    };
+}
+
+names!(Method: Auto = "auto", MMeasure = "m-measure", Exhaustive = "exhaustive", Local = "local");
+names!(Effort: Low = "low", Normal = "normal", High = "high");
+names!(Objective: MeanDelay = "mean-delay", SymbolDelay = "symbol-delay");
+names!(Family: Canonical = "canonical", Huffman = "huffman", Relaxed = "relaxed", FixFree = "fix-free");
