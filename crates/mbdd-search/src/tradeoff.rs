@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use crate::{
-    Error, Family, Lengths, Method, Objective, Profile, Progress, Random, Search,
+    Error, Family, Found, Lengths, Method, Objective, Profile, Progress, Random, Search,
     delay::{Measured, is_below},
     exhaustive, local, search,
     vectors::{self, Ranking},
@@ -41,6 +41,8 @@ pub struct Point {
 pub struct Frontier {
     points: Vec<Point>,
     objective: Objective,
+    /// How the Huffman code was found.
+    huffman_method: Method,
 }
 
 impl Frontier {
@@ -68,6 +70,18 @@ impl Frontier {
                 && is_within(point.profile.delay.get(self.objective), max_delay)
         });
         if max_overhead_percent.is_some() { allowed.next_back() } else { allowed.next() }
+    }
+
+    /// A point as the result of a search. A larger code is proven optimal only as the smallest
+    /// with no delay.
+    pub fn found(&self, point: &Point) -> Found {
+        let method = match point.family {
+            Family::Huffman => self.huffman_method,
+            _ if point.proven_optimal => Method::Exhaustive,
+            _ => Method::Local,
+        };
+        let Point { code, profile, proven_optimal, .. } = point.clone();
+        Found { code, profile, canonical: self.points[0].profile.delay, method, proven_optimal, ties: None }
     }
 }
 
@@ -133,7 +147,7 @@ impl Search {
         let canonical = PrefixCode::canonical(&baseline);
         let profile = Profile::of(&canonical, source)?;
         points.insert(0, point(Family::Canonical, canonical, profile, false));
-        Ok(Frontier { points, objective: self.objective })
+        Ok(Frontier { points, objective: self.objective, huffman_method: huffman.method })
     }
 
     /// Codes of distinct lengths and under `ceiling` bits per symbol, for a search to improve.

@@ -1,0 +1,160 @@
+//! The figures of given codes.
+
+use std::{
+    fs::File,
+    io::{Read, Seek, SeekFrom},
+};
+
+use anyhow::{Context, Result};
+use clap::Args;
+use huffcode::Symbol;
+use mbdd_experiment::{estimate_figures, figures};
+use mbdd_search::{Objective, Profile};
+use mbdd_sim::{MAX_MESSAGE, Replayer, Simulation, Start, Tally};
+use mbdd_table::{CodeTable, Grid};
+use serde_json::json;
+
+use crate::{
+    arguments::{CodeArgs, SourceArgs, named},
+    files,
+    print::{self, Format, FormatArg, Record},
+    summary::Summary,
+};
+
+/// Exact figures for one code
+#[derive(Args)]
+#[command(after_help = "Examples:
+  mbdd analyze --code 0,10,11 --weights 6,3,1
+  mbdd analyze --sample book.txt    # also replays the file itself")]
+pub struct Analyze {
+    #[command(flatten)]
+    format: FormatArg,
+    #[command(flatten)]
+    code: CodeArgs,
+}
+
+impl Analyze {
+    pub fn run(self) -> Result<()> {
+        let sample = self.code.source.sample.as_deref().map(files::open_seekable).transpose()?;
+        let table = sample.as_ref().map_or_else(|| self.code.table(), |file| self.code.table_with_sample(file))?;
+        let (profile, replayed) = rayon::join(
+            || Profile::of(table.code(), table.source()),
+            || sample.map(|file| replay(&table, file)).transpose().context("cannot replay the sample"),
+        );
+        let (profile, replayed) = (profile?, replayed?);
+        let (mut record, mut summary) = (figures(&table, &profile), Summary::of(&table, &profile));
+        if let Some((tally, is_whole)) = replayed {
+            let symbols = tally.symbols + tally.flushed;
+            record.insert("sample_symbols".into(), json!(symbols));
+            record.insert("sample_mean_delay".into(), json!(tally.mean_delay()));
+            record.insert("sample_symbol_delay".into(), json!(tally.symbol_delay()));
+            let measured = match tally.mean_delay().zip(tally.symbol_delay()) {
+                Some((mean, symbol)) => format!("mean delay {mean:.4}, symbol delay {symbol:.4}"),
+                None => "no decision came".into(),
+            };
+            let part = if is_whole { "all" } else { "the last" };
+            summary.line("on the sample", format!("{measured} (measured on {part} {symbols} bytes)"));
+        }
+        print::data(match self.format.format {
+            Format::Text => summary.text(),
+            format => format.record(record),
+        })
+    }
+}
+
+/// The decisions on the end of the sample, and whether that was all of it.
+fn replay(table: &CodeTable, mut sample: File) -> Result<(Tally, bool)> {
+    let (length, mut bytes) = (sample.stream_position()?, Vec::new());
+    let start = sample.seek(SeekFrom::Start(length.saturating_sub(MAX_MESSAGE as u64)))?;
+    sample.take(length - start).read_to_end(&mut bytes)?;
+    let message: Vec<Symbol> = bytes.into_iter().map(Symbol::from).collect();
+    Ok((Replayer::new(&table.code_by_value()?).replay(&message)?.tally(), start == 0))
+}
+
+/// Measure the delay on random messages
+#[derive(Args)]
+#[command(after_help = "Example:\n  mbdd simulate --code 0,11,100,101 --strings 2000 --start cold")]
+pub struct Simulate {
+    /// The number of strings
+    #[arg(long, value_name = "N", default_value_t = Simulation::DEFAULT_STRINGS)]
+    strings: u64,
+    /// The symbols in each string
+    #[arg(long, value_name = "N", default_value_t = Simulation::DEFAULT_SYMBOLS)]
+    symbols: u64,
+    /// The seed of the random symbols
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Steady joins the strings, for long-run means; cold decodes each alone
+    #[arg(long, default_value_t, value_parser = named::<Start>(&["steady", "cold"]))]
+    start: Start,
+    /// Release a codeword as soon as it is certain (the paper's Property 4)
+    #[arg(long)]
+    early: bool,
+    #[command(flatten)]
+    format: FormatArg,
+    #[command(flatten)]
+    code: CodeArgs,
+}
+
+impl Simulate {
+    pub fn run(self) -> Result<()> {
+        let Self { strings, symbols, seed, start, early, .. } = self;
+        let table = self.code.table()?;
+        let simulation = Simulation::new().strings(strings).symbols(symbols).seed(seed).start(start);
+        let estimate = simulation.early_release(early).run(table.code(), table.source())?;
+        if start == Start::Steady && estimate.tally.flushed > 0 {
+            print::message("warning: the longest waits were cut off, so the means are low: raise --symbols");
+        }
+        let mut record = estimate_figures(&estimate);
+        let settings = [("strings", json!(strings)), ("string_symbols", json!(symbols)), ("seed", json!(seed))];
+        let settings = settings.into_iter().chain([("start", json!(start.to_string())), ("early", json!(early))]);
+        record.extend(settings.map(|(key, value)| (key.into(), value)));
+
+        let mut summary = Summary::default();
+        summary.line("mean delay", format!("{:.4} ± {:.4} bits", estimate.mean_delay, estimate.std_error));
+        summary.line("symbol delay", format!("{:.4} ± {:.4} bits", estimate.symbol_delay, estimate.symbol_std_error));
+        let size = format!("{strings} strings of {symbols} symbols, {start} start, seed {seed}");
+        summary.line("decisions", format!("{} in {size}", estimate.tally.decisions));
+        print::data(match self.format.format {
+            Format::Text => summary.text(),
+            format => format.record(record),
+        })
+    }
+}
+
+/// List every code with the same lengths, the least delay first
+#[derive(Args)]
+#[command(after_help = "Example:\n  mbdd codes --lengths 2,2,2,3,3")]
+pub struct Codes {
+    /// The delay to rank by
+    #[arg(long, default_value_t, value_parser = named::<Objective>(Objective::NAMES))]
+    objective: Objective,
+    #[command(flatten)]
+    format: FormatArg,
+    #[command(flatten)]
+    source: SourceArgs,
+}
+
+impl Codes {
+    pub fn run(self) -> Result<()> {
+        let table = self.source.table()?;
+        let ranked = mbdd_search::ranked_codes(table.source(), &table.code().lengths(), self.objective)?;
+        let records = ranked.into_iter().map(|(code, profile)| Ok(figures(&table.with_code(code)?, &profile)));
+        let Some(markup) = self.format.format.markup() else { return print_list(records) };
+        let keys = ["codewords", "mean_delay", "symbol_delay", "work_per_bit", "m_measure", "exact"];
+        let mut grid = Grid::new(keys);
+        for record in records {
+            let record: Record = record?;
+            grid.push(keys.map(|key| (&record[key]).into()));
+        }
+        print::data(grid.render(markup))
+    }
+}
+
+/// A JSON list with one object on each line, so that a long one is never held whole.
+fn print_list(records: impl Iterator<Item = Result<Record>>) -> Result<()> {
+    for (index, record) in records.enumerate() {
+        print::data(format!("{}\n{}", if index == 0 { "[" } else { "," }, serde_json::Value::from(record?)))?;
+    }
+    print::data("\n]\n")
+}

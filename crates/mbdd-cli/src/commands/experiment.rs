@@ -1,0 +1,92 @@
+//! TOML experiments.
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result};
+use clap::Args;
+use mbdd_experiment::{Experiment, STARTER_CONFIG};
+
+use crate::{files::Output, print, progress::Bar};
+
+#[derive(Args)]
+struct RunArgs {
+    /// The folder for the results; files of an earlier run are replaced [default: NAME-results]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Simulate a twentieth of the strings, and search at low effort
+    #[arg(long)]
+    quick: bool,
+}
+
+impl RunArgs {
+    fn run(self, mut experiments: Vec<Experiment>, name: &str) -> Result<()> {
+        let named = experiments.iter().find_map(Experiment::out).map(Path::to_path_buf);
+        let folder = self.out.or(named).unwrap_or_else(|| format!("{name}-results").into());
+        fs::create_dir_all(&folder).with_context(|| format!("cannot create the folder {}", folder.display()))?;
+        if self.quick {
+            experiments = experiments.into_iter().map(Experiment::quick).collect();
+        }
+        let bar = Bar::new();
+        let report = mbdd_experiment::run(&experiments, move |step, fraction| bar.show(step, fraction))?;
+        for (name, contents) in report.files() {
+            Output::create(&folder.join(name), true)?.finish_with(contents)?;
+        }
+        print::data(report.verdict().iter().map(|line| format!("{line}\n")).collect::<String>())?;
+        let start = report.file("index.html").map_or("", |_| "; start with index.html");
+        print::message(format_args!("wrote {} files to {}{start}", report.files().count(), folder.display()));
+        Ok(())
+    }
+}
+
+/// Run TOML experiments into tables, plots and a report
+#[derive(Args)]
+#[command(after_help = "Example:\n  mbdd init first.toml\n  mbdd run first.toml --out results")]
+pub struct Run {
+    /// The configs; several make one report
+    #[arg(required = true, value_name = "CONFIG")]
+    configs: Vec<PathBuf>,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+impl Run {
+    pub fn run(self) -> Result<()> {
+        let experiments = self.configs.iter().map(|path| Experiment::read(path)).collect::<Result<_, _>>()?;
+        self.run.run(experiments, &self.configs[0].file_stem().unwrap_or_default().to_string_lossy())
+    }
+}
+
+/// Regenerate the paper's tables and figures, from built-in configs
+#[derive(Args)]
+#[command(after_help = "Example:\n  mbdd reproduce --quick --out paper")]
+pub struct Reproduce {
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+impl Reproduce {
+    pub fn run(self) -> Result<()> {
+        self.run.run(Experiment::paper()?, "paper")
+    }
+}
+
+/// Write a starter config for `run`
+#[derive(Args)]
+#[command(after_help = "Example:\n  mbdd init experiment.toml")]
+pub struct Init {
+    /// The file to write, or - for stdout
+    #[arg(default_value = "-")]
+    file: PathBuf,
+    /// Replace the file if it exists
+    #[arg(short, long)]
+    force: bool,
+}
+
+impl Init {
+    pub fn run(self) -> Result<()> {
+        Output::create(&self.file, self.force)?.finish_with(STARTER_CONFIG)
+    }
+}

@@ -1,0 +1,8 @@
+//! Each command's arguments, and what it prints.
+
+pub mod analyze;
+pub mod codec;
+pub mod experiment;
+pub mod recover;
+pub mod search;
+pub mod show;

@@ -1,0 +1,102 @@
+#![doc = include_str!("../README.md")]
+
+mod arguments;
+mod commands;
+mod files;
+mod interrupt;
+mod print;
+mod progress;
+mod summary;
+
+use std::{io, process::ExitCode};
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use commands::{
+    analyze::{Analyze, Codes, Simulate},
+    codec::{Decode, Encode, Tail},
+    experiment::{Init, Reproduce, Run},
+    recover::Recover,
+    search::{Search, Tradeoff},
+    show::{Trace, Tree},
+};
+
+/// Huffman codes that can be read from both ends.
+///
+/// Data goes to stdout, and progress and warnings go to stderr. Delays are in bits.
+#[derive(Parser)]
+#[command(name = "mbdd", version, max_term_width = 100)]
+struct Cli {
+    /// The number of threads, which never changes a result [default: RAYON_NUM_THREADS, or all cores]
+    #[arg(long, global = true, display_order = 900, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Analyze(Analyze),
+    Simulate(Simulate),
+    Trace(Trace),
+    Tree(Tree),
+    Codes(Codes),
+    Search(Search),
+    Tradeoff(Tradeoff),
+    Encode(Encode),
+    Decode(Decode),
+    Tail(Tail),
+    Recover(Recover),
+    Run(Run),
+    Reproduce(Reproduce),
+    Init(Init),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  mbdd completions bash > mbdd.bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn run(cli: Cli) -> Result<()> {
+    if let Some(threads) = cli.threads {
+        rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global()?;
+    }
+    match cli.command {
+        Command::Analyze(command) => command.run(),
+        Command::Simulate(command) => command.run(),
+        Command::Trace(command) => command.run(),
+        Command::Tree(command) => command.run(),
+        Command::Codes(command) => command.run(),
+        Command::Search(command) => command.run(),
+        Command::Tradeoff(command) => command.run(),
+        Command::Encode(command) => command.run(),
+        Command::Decode(command) => command.run(),
+        Command::Tail(command) => command.run(),
+        Command::Recover(command) => command.run(),
+        Command::Run(command) => command.run(),
+        Command::Reproduce(command) => command.run(),
+        Command::Init(command) => command.run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "mbdd", &mut script);
+            print::data(script)
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    let is_closed_pipe = |cause: &(dyn std::error::Error + 'static)| {
+        cause.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    };
+    match run(Cli::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if error.chain().any(is_closed_pipe) => ExitCode::SUCCESS,
+        Err(error) => {
+            print::message(format_args!("error: {error:#}"));
+            ExitCode::FAILURE
+        }
+    }
+}

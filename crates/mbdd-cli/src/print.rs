@@ -1,0 +1,76 @@
+//! Stdout for data, and stderr for everything else.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+};
+
+use anyhow::{Context, Result};
+use clap::{Args, ValueEnum};
+use mbdd_table::{Cell, Grid, Markup};
+use serde_json::{Map, Value};
+
+pub type Record = Map<String, Value>;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Csv,
+    Markdown,
+    Latex,
+}
+
+#[derive(Args)]
+pub struct FormatArg {
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t, help_heading = None::<&str>)]
+    pub format: Format,
+}
+
+impl Format {
+    /// `None` for JSON.
+    pub fn markup(self) -> Option<Markup> {
+        match self {
+            Self::Text => Some(Markup::Text),
+            Self::Json => None,
+            Self::Csv => Some(Markup::Csv),
+            Self::Markdown => Some(Markup::Markdown),
+            Self::Latex => Some(Markup::Latex),
+        }
+    }
+
+    /// A table, or the same data as JSON.
+    pub fn table(self, grid: &Grid, json: impl Into<Value>) -> String {
+        self.markup().map_or_else(|| format!("{:#}\n", json.into()), |markup| grid.render(markup))
+    }
+
+    /// One result: a row of CSV, or else a line for each figure.
+    pub fn record(self, record: Record) -> String {
+        let shown = record.iter().filter(|(key, value)| match value {
+            Value::Array(_) => *key == "codewords" && self == Self::Csv,
+            Value::Null => self == Self::Csv && *key != "witness",
+            other => !other.is_object(),
+        });
+        let grid = if self == Self::Csv {
+            let keys: Vec<&str> = shown.map(|(key, _)| key.as_str()).collect();
+            Grid::of_records(&keys, std::slice::from_ref(&record))
+        } else {
+            let mut grid = Grid::new(["figure", "value"]);
+            shown.for_each(|(key, value)| grid.push([Cell::text(key), value.into()]));
+            grid
+        };
+        self.table(&grid, record)
+    }
+}
+
+pub fn data(bytes: impl AsRef<[u8]>) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()).context("cannot write to stdout")
+}
+
+/// Unlike `eprintln`, it does not panic when stderr is closed.
+pub fn message(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}

@@ -1,0 +1,74 @@
+//! The workspace's tasks. Each is a few calls of cargo.
+
+use std::{
+    env,
+    ffi::OsString,
+    path::Path,
+    process::{Command, ExitCode},
+};
+
+const USAGE: &str = "\
+cargo xtask reproduce [--out DIR] [--quick]  regenerate the paper, in target/reproduce
+cargo xtask bench [FILE...]                  measure speed beside libdeflate and huff0, then the ratios
+cargo xtask ci                               check formatting, lints and docs, and run the tests";
+
+/// A run of cargo that failed, and has said why.
+struct Failed;
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
+}
+
+/// Runs in the user's folder, so that their relative paths hold.
+fn cargo(subcommand: &str, options: &str, rest: &[OsString]) -> Result<(), Failed> {
+    let mut command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.arg(subcommand).arg("--manifest-path").arg(root().join("Cargo.toml"));
+    if subcommand == "doc" {
+        command.env("RUSTDOCFLAGS", "-D warnings");
+    }
+    let status = command.args(options.split(' ')).args(rest).status();
+    let status = status.inspect_err(|error| eprintln!("error: cannot run cargo: {error}"));
+    status.is_ok_and(|status| status.success()).then_some(()).ok_or(Failed)
+}
+
+fn reproduce(given: &[OsString]) -> Result<(), Failed> {
+    let configs = ["paper", "beyond", "correlation"].map(|name| format!("configs/{name}.toml"));
+    let mut arguments: Vec<OsString> = configs.map(|config| root().join(config).into()).into();
+    if !given.iter().any(|argument| argument.as_encoded_bytes().starts_with(b"--out")) {
+        arguments.extend(["--out".into(), root().join("target/reproduce").into()]);
+    }
+    cargo("run", "--release --package mbdd-cli -- run", &[&arguments, given].concat())
+}
+
+fn bench(files: &[OsString]) -> Result<(), Failed> {
+    cargo("run", "--release --package mbdd-bench --", files)?;
+    cargo("bench", "--package mbdd-bench --bench ratios", &[])
+}
+
+fn ci() -> Result<(), Failed> {
+    cargo("fmt", "--all --check", &[])?;
+    cargo("check", "--locked --workspace", &[])?;
+    cargo("clippy", "--workspace --all-targets --all-features -- -D warnings", &[])?;
+    cargo("doc", "--workspace --no-deps --all-features", &[])?;
+    cargo("test", "--locked", &[])?;
+    // The portable kernels, and no_std with serde.
+    cargo("test", "--package bidecode --package huffcode --no-default-features --features huffcode/serde", &[])
+}
+
+fn main() -> ExitCode {
+    let arguments: Vec<OsString> = env::args_os().skip(1).collect();
+    let result = match arguments.split_first().map(|(task, rest)| (task.to_str(), rest)) {
+        Some((Some("reproduce"), rest)) => reproduce(rest),
+        Some((Some("bench"), rest)) => bench(rest),
+        Some((Some("ci"), [])) => ci(),
+        Some((Some("help" | "--help" | "-h"), _)) => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => {
+            eprintln!("error: give one of these tasks\n{USAGE}");
+            Err(Failed)
+        }
+    };
+    result.map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
