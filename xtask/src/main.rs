@@ -52,7 +52,11 @@ fn ci() -> Result<(), Failed> {
     cargo("doc", "--workspace --no-deps --all-features", &[])?;
     cargo("test", "--locked", &[])?;
     // The portable kernels, and no_std with serde.
-    cargo("test", "--package bidecode --package huffcode --no-default-features --features huffcode/serde", &[])
+    cargo(
+        "test",
+        "--package bidecode --package huffcode --no-default-features --features huffcode/serde",
+        &[],
+    )
 }
 
 fn main() -> ExitCode {

@@ -73,12 +73,18 @@ impl SourceArgs {
 
     /// `sample` is the sample's table, if the caller has read that already.
     fn with_code(&self, code: Option<&str>, sample: Option<Table>) -> Result<CodeTable> {
-        if code.is_none() && self.lengths.is_none() && self.weights.is_none() && self.sample.is_none() {
+        if code.is_none()
+            && self.lengths.is_none()
+            && self.weights.is_none()
+            && self.sample.is_none()
+        {
             bail!("nothing to work on: give --code, --lengths, --weights or --sample (see --help)");
         }
         let weights = match (&self.sample, sample) {
             (_, Some(sample)) => Some(sample),
-            (Some(path), _) if is_standard(path) => Some(Table::from_sample(io::stdin(), self.all_bytes)?),
+            (Some(path), _) if is_standard(path) => {
+                Some(Table::from_sample(io::stdin(), self.all_bytes)?)
+            }
             (Some(path), _) => Some(Table::read_sample(path, self.all_bytes)?),
             (None, _) => table("--weights", self.weights.as_deref(), Column::Weight)?,
         };

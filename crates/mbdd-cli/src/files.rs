@@ -62,19 +62,26 @@ impl Output {
         let context = || format!("cannot write {}", path.display());
         let existing = fs::metadata(path).ok();
         match &existing {
-            Some(found) if found.is_dir() => bail!("{} is a folder: name a file in it", path.display()),
+            Some(found) if found.is_dir() => {
+                bail!("{} is a folder: name a file in it", path.display())
+            }
             // A device or a named pipe must not be replaced.
             Some(found) if !found.is_file() => {
-                return Ok(Self::Stream(Box::new(File::options().write(true).open(path).with_context(context)?)));
+                return Ok(Self::Stream(Box::new(
+                    File::options().write(true).open(path).with_context(context)?,
+                )));
             }
             Some(_) if !force => bail!("{} exists: use --force to replace it", path.display()),
             _ => {}
         }
         // Through a link, it is the file that is replaced.
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         ensure!(folder.is_dir(), "{}: create the folder {} first", context(), folder.display());
-        let draft = tempfile::Builder::new().prefix(".mbdd-").make_in(folder, |path| File::create_new(path));
+        let draft = tempfile::Builder::new()
+            .prefix(".mbdd-")
+            .make_in(folder, |path| File::create_new(path));
         let draft = draft.with_context(context)?;
         interrupt::remove_on_exit(draft.path());
         if let Some(found) = existing {
@@ -86,7 +93,10 @@ impl Output {
     /// The same, but it keeps coded bytes off a terminal.
     pub fn create_binary(path: &Path, force: bool) -> Result<Self> {
         let is_shown = is_standard(path) && io::stdout().is_terminal();
-        ensure!(force || !is_shown, "coded bytes would garble the terminal: give -o FILE, or use a pipe");
+        ensure!(
+            force || !is_shown,
+            "coded bytes would garble the terminal: give -o FILE, or use a pipe"
+        );
         Self::create(path, force)
     }
 
@@ -94,8 +104,12 @@ impl Output {
         match self {
             Self::Stream(mut stream) => Ok(stream.flush()?),
             Self::File { draft, path, force } => {
-                let moved = if force { draft.persist(&path) } else { draft.persist_noclobber(&path) };
-                moved.map(drop).map_err(|e| e.error).with_context(|| format!("cannot write {}", path.display()))
+                let moved =
+                    if force { draft.persist(&path) } else { draft.persist_noclobber(&path) };
+                moved
+                    .map(drop)
+                    .map_err(|e| e.error)
+                    .with_context(|| format!("cannot write {}", path.display()))
             }
         }
     }

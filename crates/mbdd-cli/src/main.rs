@@ -89,7 +89,9 @@ fn run(cli: Cli) -> Result<()> {
 
 fn main() -> ExitCode {
     let is_closed_pipe = |cause: &(dyn std::error::Error + 'static)| {
-        cause.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+        cause
+            .downcast_ref::<io::Error>()
+            .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
     };
     match run(Cli::parse()) {
         Ok(()) => ExitCode::SUCCESS,

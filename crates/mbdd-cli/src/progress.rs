@@ -16,7 +16,8 @@ impl Bar {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("{msg:20} [{bar:36}] {percent:>3}% {elapsed}");
         let style = style.expect("the template is well formed").progress_chars("=> ");
-        let bar = ProgressBar::new(STEPS as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+        let bar =
+            ProgressBar::new(STEPS as u64).with_style(style).with_finish(ProgressFinish::AndClear);
         bar.enable_steady_tick(TICK);
         Self(bar)
     }
@@ -36,7 +37,10 @@ pub fn watch<T>(search: impl FnOnce(&Progress) -> T) -> T {
         scope.spawn(move || {
             let bar = Bar::new();
             while ended.recv_timeout(TICK) == Err(mpsc::RecvTimeoutError::Timeout) {
-                bar.show(if progress.is_stopped() { "stopping" } else { "searching" }, progress.fraction());
+                bar.show(
+                    if progress.is_stopped() { "stopping" } else { "searching" },
+                    progress.fraction(),
+                );
             }
         });
         let result = search(progress);

@@ -26,18 +26,29 @@ impl Summary {
             false => format!("incomplete, Kraft sum {:.6}", lengths.kraft_sum()),
         };
         let fix_free = if table.code().is_fix_free() { ", fix-free" } else { "" };
-        summary.line("mean length", format!("{:.4} bits per symbol ({kind}{fix_free})", profile.mean_length));
+        summary.line(
+            "mean length",
+            format!("{:.4} bits per symbol ({kind}{fix_free})", profile.mean_length),
+        );
         summary.line("mean delay", mean_delay(profile.delay));
         let [median, p99, p999] = (profile.symbol_delay_quantiles)
             .map(|bits| bits.map_or("too long to count".into(), |bits| bits.to_string()));
         let symbol_delay = profile.delay.symbol_delay;
-        summary.line("symbol delay", format!("{symbol_delay:.4} bits (median {median}, 99% {p99}, 99.9% {p999})"));
+        summary.line(
+            "symbol delay",
+            format!("{symbol_delay:.4} bits (median {median}, 99% {p99}, 99.9% {p999})"),
+        );
         summary.line("worst case", worst_case(table, profile));
-        let largest = profile.max_list_size.map_or("simulated".into(), |max| format!("at most {max}"));
+        let largest =
+            profile.max_list_size.map_or("simulated".into(), |max| format!("at most {max}"));
         summary.line("work per bit", format!("{:.4} scenarios ({largest})", profile.work_per_bit));
         match profile.spoiled_symbols {
-            Some(f64::INFINITY) => summary.line("spoiled symbols", "unbounded: a bit error may never wear off"),
-            Some(mean) => summary.line("spoiled symbols", format!("{mean:.4} for each flipped bit")),
+            Some(f64::INFINITY) => {
+                summary.line("spoiled symbols", "unbounded: a bit error may never wear off")
+            }
+            Some(mean) => {
+                summary.line("spoiled symbols", format!("{mean:.4} for each flipped bit"))
+            }
             None => {}
         }
         let measure = profile.m_measure;
@@ -50,7 +61,10 @@ impl Summary {
 pub fn mean_delay(delay: Delay) -> String {
     match delay.std_error {
         None => format!("{:.4} bits (exact)", delay.mean_delay),
-        Some(error) => format!("{:.4} ± {error:.4} bits (simulated: past the limits of exact analysis)", delay.mean_delay),
+        Some(error) => format!(
+            "{:.4} ± {error:.4} bits (simulated: past the limits of exact analysis)",
+            delay.mean_delay
+        ),
     }
 }
 
@@ -62,7 +76,11 @@ fn worst_case(table: &CodeTable, profile: &Profile) -> String {
     match &profile.worst_case {
         Some(mbdd_exact::WorstCase::Bounded(bits)) => format!("{bits} bits"),
         Some(mbdd_exact::WorstCase::Unbounded(witness)) => {
-            format!("unbounded: ({}) repeated, and then {}", spelled(&witness.repeated), spelled(&witness.ending))
+            format!(
+                "unbounded: ({}) repeated, and then {}",
+                spelled(&witness.repeated),
+                spelled(&witness.ending)
+            )
         }
         None => "unknown".into(),
     }

@@ -27,6 +27,3 @@ pub use search::{Found, Search, quick_code};
 pub use tradeoff::{Frontier, Point};
 
 type Random = rand_xoshiro::Xoshiro256PlusPlus;
-pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

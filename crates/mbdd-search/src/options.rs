@@ -37,8 +37,8 @@ impl Effort {
     pub(crate) fn work(self) -> u64 {
         match self {
             Self::Low => 12_000_000,
-            Self::Normal => crate::tune("B", 1e9) as u64,
-            Self::High => 12_000_000_000,
+            Self::Normal => 700_000_000,
+            Self::High => 8_000_000_000,
         }
     }
 }

@@ -81,7 +81,14 @@ impl Frontier {
             _ => Method::Local,
         };
         let Point { code, profile, proven_optimal, .. } = point.clone();
-        Found { code, profile, canonical: self.points[0].profile.delay, method, proven_optimal, ties: None }
+        Found {
+            code,
+            profile,
+            canonical: self.points[0].profile.delay,
+            method,
+            proven_optimal,
+            ties: None,
+        }
     }
 }
 

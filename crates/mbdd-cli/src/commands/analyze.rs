@@ -36,10 +36,17 @@ pub struct Analyze {
 impl Analyze {
     pub fn run(self) -> Result<()> {
         let sample = self.code.source.sample.as_deref().map(files::open_seekable).transpose()?;
-        let table = sample.as_ref().map_or_else(|| self.code.table(), |file| self.code.table_with_sample(file))?;
+        let table = sample
+            .as_ref()
+            .map_or_else(|| self.code.table(), |file| self.code.table_with_sample(file))?;
         let (profile, replayed) = rayon::join(
             || Profile::of(table.code(), table.source()),
-            || sample.map(|file| replay(&table, file)).transpose().context("cannot replay the sample"),
+            || {
+                sample
+                    .map(|file| replay(&table, file))
+                    .transpose()
+                    .context("cannot replay the sample")
+            },
         );
         let (profile, replayed) = (profile?, replayed?);
         let (mut record, mut summary) = (figures(&table, &profile), Summary::of(&table, &profile));
@@ -53,7 +60,8 @@ impl Analyze {
                 None => "no decision came".into(),
             };
             let part = if is_whole { "all" } else { "the last" };
-            summary.line("on the sample", format!("{measured} (measured on {part} {symbols} bytes)"));
+            summary
+                .line("on the sample", format!("{measured} (measured on {part} {symbols} bytes)"));
         }
         print::data(match self.format.format {
             Format::Text => summary.text(),
@@ -100,19 +108,34 @@ impl Simulate {
     pub fn run(self) -> Result<()> {
         let Self { strings, symbols, seed, start, early, .. } = self;
         let table = self.code.table()?;
-        let simulation = Simulation::new().strings(strings).symbols(symbols).seed(seed).start(start);
+        let simulation =
+            Simulation::new().strings(strings).symbols(symbols).seed(seed).start(start);
         let estimate = simulation.early_release(early).run(table.code(), table.source())?;
         if start == Start::Steady && estimate.tally.flushed > 0 {
-            print::message("warning: the longest waits were cut off, so the means are low: raise --symbols");
+            print::message(
+                "warning: the longest waits were cut off, so the means are low: raise --symbols",
+            );
         }
         let mut record = estimate_figures(&estimate);
-        let settings = [("strings", json!(strings)), ("string_symbols", json!(symbols)), ("seed", json!(seed))];
-        let settings = settings.into_iter().chain([("start", json!(start.to_string())), ("early", json!(early))]);
+        let settings = [
+            ("strings", json!(strings)),
+            ("string_symbols", json!(symbols)),
+            ("seed", json!(seed)),
+        ];
+        let settings = settings
+            .into_iter()
+            .chain([("start", json!(start.to_string())), ("early", json!(early))]);
         record.extend(settings.map(|(key, value)| (key.into(), value)));
 
         let mut summary = Summary::default();
-        summary.line("mean delay", format!("{:.4} ± {:.4} bits", estimate.mean_delay, estimate.std_error));
-        summary.line("symbol delay", format!("{:.4} ± {:.4} bits", estimate.symbol_delay, estimate.symbol_std_error));
+        summary.line(
+            "mean delay",
+            format!("{:.4} ± {:.4} bits", estimate.mean_delay, estimate.std_error),
+        );
+        summary.line(
+            "symbol delay",
+            format!("{:.4} ± {:.4} bits", estimate.symbol_delay, estimate.symbol_std_error),
+        );
         let size = format!("{strings} strings of {symbols} symbols, {start} start, seed {seed}");
         summary.line("decisions", format!("{} in {size}", estimate.tally.decisions));
         print::data(match self.format.format {
@@ -138,10 +161,14 @@ pub struct Codes {
 impl Codes {
     pub fn run(self) -> Result<()> {
         let table = self.source.table()?;
-        let ranked = mbdd_search::ranked_codes(table.source(), &table.code().lengths(), self.objective)?;
-        let records = ranked.into_iter().map(|(code, profile)| Ok(figures(&table.with_code(code)?, &profile)));
+        let ranked =
+            mbdd_search::ranked_codes(table.source(), &table.code().lengths(), self.objective)?;
+        let records = ranked
+            .into_iter()
+            .map(|(code, profile)| Ok(figures(&table.with_code(code)?, &profile)));
         let Some(markup) = self.format.format.markup() else { return print_list(records) };
-        let keys = ["codewords", "mean_delay", "symbol_delay", "work_per_bit", "m_measure", "exact"];
+        let keys =
+            ["codewords", "mean_delay", "symbol_delay", "work_per_bit", "m_measure", "exact"];
         let mut grid = Grid::new(keys);
         for record in records {
             let record: Record = record?;
@@ -154,7 +181,11 @@ impl Codes {
 /// A JSON list with one object on each line, so that a long one is never held whole.
 fn print_list(records: impl Iterator<Item = Result<Record>>) -> Result<()> {
     for (index, record) in records.enumerate() {
-        print::data(format!("{}\n{}", if index == 0 { "[" } else { "," }, serde_json::Value::from(record?)))?;
+        print::data(format!(
+            "{}\n{}",
+            if index == 0 { "[" } else { "," },
+            serde_json::Value::from(record?)
+        ))?;
     }
     print::data("\n]\n")
 }

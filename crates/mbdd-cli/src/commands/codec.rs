@@ -78,7 +78,10 @@ impl Encode {
             let format = RawFormat::new(code, self.stream.bit_order.into());
             let size = format.encode(files::open(input)?, &mut output).with_context(name)?;
             print::message(match size.padding_is_ambiguous {
-                true => format!("warning: the padding reads as symbols: decode with --bits {}", size.bits),
+                true => format!(
+                    "warning: the padding reads as symbols: decode with --bits {}",
+                    size.bits
+                ),
                 false => format!("note: the stream has {} bits", size.bits),
             });
             return output.finish();
@@ -156,7 +159,8 @@ impl Tail {
         let Transfer { input, output, force } = &self.transfer;
         let tail = self.bytes.map_or(mbdd_file::Tail::Lines(self.lines), mbdd_file::Tail::Bytes);
         let mut output = Output::create(output, *force)?;
-        mbdd_file::tail(files::open_seekable(input)?, tail, &mut output).with_context(|| files::input_name(input))?;
+        mbdd_file::tail(files::open_seekable(input)?, tail, &mut output)
+            .with_context(|| files::input_name(input))?;
         output.finish()
     }
 }

@@ -25,18 +25,24 @@ impl RunArgs {
     fn run(self, mut experiments: Vec<Experiment>, name: &str) -> Result<()> {
         let named = experiments.iter().find_map(Experiment::out).map(Path::to_path_buf);
         let folder = self.out.or(named).unwrap_or_else(|| format!("{name}-results").into());
-        fs::create_dir_all(&folder).with_context(|| format!("cannot create the folder {}", folder.display()))?;
+        fs::create_dir_all(&folder)
+            .with_context(|| format!("cannot create the folder {}", folder.display()))?;
         if self.quick {
             experiments = experiments.into_iter().map(Experiment::quick).collect();
         }
         let bar = Bar::new();
-        let report = mbdd_experiment::run(&experiments, move |step, fraction| bar.show(step, fraction))?;
+        let report =
+            mbdd_experiment::run(&experiments, move |step, fraction| bar.show(step, fraction))?;
         for (name, contents) in report.files() {
             Output::create(&folder.join(name), true)?.finish_with(contents)?;
         }
         print::data(report.verdict().iter().map(|line| format!("{line}\n")).collect::<String>())?;
         let start = report.file("index.html").map_or("", |_| "; start with index.html");
-        print::message(format_args!("wrote {} files to {}{start}", report.files().count(), folder.display()));
+        print::message(format_args!(
+            "wrote {} files to {}{start}",
+            report.files().count(),
+            folder.display()
+        ));
         Ok(())
     }
 }
@@ -54,8 +60,10 @@ pub struct Run {
 
 impl Run {
     pub fn run(self) -> Result<()> {
-        let experiments = self.configs.iter().map(|path| Experiment::read(path)).collect::<Result<_, _>>()?;
-        self.run.run(experiments, &self.configs[0].file_stem().unwrap_or_default().to_string_lossy())
+        let experiments =
+            self.configs.iter().map(|path| Experiment::read(path)).collect::<Result<_, _>>()?;
+        self.run
+            .run(experiments, &self.configs[0].file_stem().unwrap_or_default().to_string_lossy())
     }
 }
 

@@ -48,13 +48,20 @@ fn hole(text: &str) -> Result<Range<u64>> {
 
 impl Recover {
     pub fn run(self) -> Result<()> {
-        let (mut output, input) = (Output::create(&self.output, self.force)?, files::open_seekable(&self.input)?);
+        let (mut output, input) =
+            (Output::create(&self.output, self.force)?, files::open_seekable(&self.input)?);
         let metadata = input.metadata()?;
-        if let Some(last) = self.bad.iter().map(|hole| hole.start).max().filter(|_| metadata.is_file()) {
+        if let Some(last) =
+            self.bad.iter().map(|hole| hole.start).max().filter(|_| metadata.is_file())
+        {
             let length = metadata.len();
-            ensure!(last < length, "--bad starts at {last}, past the {length} bytes of the .mbd file: check it");
+            ensure!(
+                last < length,
+                "--bad starts at {last}, past the {length} bytes of the .mbd file: check it"
+            );
         }
-        let report = mbdd_file::recover(input, &self.bad, BufWriter::with_capacity(1 << 18, &mut output));
+        let report =
+            mbdd_file::recover(input, &self.bad, BufWriter::with_capacity(1 << 18, &mut output));
         let report = report.with_context(|| files::input_name(&self.input))?;
         output.finish()?;
         let text = describe(&report, self.format.format);
@@ -68,18 +75,25 @@ impl Recover {
 
 fn describe(report: &Report, format: Format) -> String {
     let row = |Region { range, trust, .. }: &Region| {
-        let cells = [("start", json!(range.start)), ("end", json!(range.end)), ("trust", json!(trust.to_string()))];
+        let cells = [
+            ("start", json!(range.start)),
+            ("end", json!(range.end)),
+            ("trust", json!(trust.to_string())),
+        ];
         cells.into_iter().map(|(key, value)| (key.into(), value)).collect()
     };
     let rows: Vec<Record> = report.regions.iter().map(row).collect();
-    let [verified, unverified, lost] = [Trust::Verified, Trust::Unverified, Trust::Lost].map(|t| report.bytes(t));
+    let [verified, unverified, lost] =
+        [Trust::Verified, Trust::Unverified, Trust::Lost].map(|t| report.bytes(t));
     let written = report.written;
     let mut text = format.table(
         &Grid::of_records(&["start", "end", "trust"], &rows),
         json!({ "written": written, "verified": verified, "unverified": unverified, "lost": lost, "regions": rows }),
     );
     if format == Format::Text {
-        text += &format!("wrote {written} bytes: {verified} verified, {unverified} unverified, {lost} lost\n");
+        text += &format!(
+            "wrote {written} bytes: {verified} verified, {unverified} unverified, {lost} lost\n"
+        );
     }
     text
 }

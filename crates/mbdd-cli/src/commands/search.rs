@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
 use clap::Args;
-use mbdd_experiment::{allowed_lengths, frontier_figures, frontier_grid, frontier_plot, search_figures};
+use mbdd_experiment::{
+    allowed_lengths, frontier_figures, frontier_grid, frontier_plot, search_figures,
+};
 use mbdd_search::{Effort, Found, Frontier, Method, Objective};
 use mbdd_table::{ArrayStyle, CodeTable, Export, Markup};
 use serde_json::json;
@@ -37,7 +39,9 @@ impl SearchArgs {
 
     fn frontier(&self, table: &CodeTable, max_length: Option<u8>) -> Result<Frontier> {
         let lengths = allowed_lengths(table, max_length);
-        Ok(progress::watch(|progress| self.search().progress(progress).tradeoff(table.source(), &lengths))?)
+        Ok(progress::watch(|progress| {
+            self.search().progress(progress).tradeoff(table.source(), &lengths)
+        })?)
     }
 }
 
@@ -59,14 +63,20 @@ impl SaveArgs {
     /// Called before a search, so that a bad path does not waste one.
     fn open(&self) -> Result<Option<(Output, Export)>> {
         let Some(path) = &self.output else { return Ok(None) };
-        let style = ArrayStyle::new(&path.file_stem().unwrap_or_default().to_string_lossy(), self.bit_order.into());
+        let style = ArrayStyle::new(
+            &path.file_stem().unwrap_or_default().to_string_lossy(),
+            self.bit_order.into(),
+        );
         let export = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("toml") => Export::Toml,
             Some("json") => Export::Json,
             Some("csv") => Export::Csv,
             Some("h" | "hpp") => Export::C(style),
             Some("rs") => Export::Rust(style),
-            _ => bail!("cannot tell a format from {}: end it in .toml, .json, .csv, .h or .rs", path.display()),
+            _ => bail!(
+                "cannot tell a format from {}: end it in .toml, .json, .csv, .h or .rs",
+                path.display()
+            ),
         };
         Ok(Some((Output::create(path, self.force)?, export)))
     }
@@ -119,27 +129,43 @@ impl Search {
         let (found, place) = if self.max_overhead.is_some() || self.max_delay.is_some() {
             self.pick(&given)?
         } else {
-            let (search, lengths) = (self.settings.search(), allowed_lengths(&given, self.source.max_length));
-            let run = |progress: &_| search.method(self.method).progress(progress).run(given.source(), &lengths);
+            let (search, lengths) =
+                (self.settings.search(), allowed_lengths(&given, self.source.max_length));
+            let run = |progress: &_| {
+                search.method(self.method).progress(progress).run(given.source(), &lengths)
+            };
             (progress::watch(run)?, None)
         };
-        let (table, mut record) = (given.with_code(found.code.clone())?, search_figures(&given, &found)?);
+        let (table, mut record) =
+            (given.with_code(found.code.clone())?, search_figures(&given, &found)?);
         save(target, &table)?;
         if let unused @ 1.. = table.code().codewords().iter().filter(|word| word.is_none()).count()
             && !given.has_given_lengths()
         {
-            print::message(format_args!("note: symbols of weight zero get no codeword ({unused} here)"));
+            print::message(format_args!(
+                "note: symbols of weight zero get no codeword ({unused} here)"
+            ));
         }
 
         let mut summary = Summary::of(&table, &found.profile);
-        let ratio = record["canonical_ratio"].as_f64().map(|ratio| format!(", {ratio:.2} times as long"));
-        summary.line("canonical code", summary::mean_delay(found.canonical) + &ratio.unwrap_or_default());
+        let ratio =
+            record["canonical_ratio"].as_f64().map(|ratio| format!(", {ratio:.2} times as long"));
+        summary.line(
+            "canonical code",
+            summary::mean_delay(found.canonical) + &ratio.unwrap_or_default(),
+        );
         let proof = if found.proven_optimal { "proven optimal" } else { "not proven optimal" };
-        let ties = found.ties.map(|ties| format!("; {ties} codes tie for the highest M")).unwrap_or_default();
+        let ties = found
+            .ties
+            .map(|ties| format!("; {ties} codes tie for the highest M"))
+            .unwrap_or_default();
         summary.line("method", format!("{}, {proof}{ties}", found.method));
         if let Some((family, overhead)) = place {
             summary.line("family", format!("{family}, {overhead:.3}% larger than a Huffman code"));
-            record.extend([("family".into(), json!(family)), ("overhead_percent".into(), json!(overhead))]);
+            record.extend([
+                ("family".into(), json!(family)),
+                ("overhead_percent".into(), json!(overhead)),
+            ]);
         }
         print::data(match (self.format.format, self.format.format.markup()) {
             (Format::Text, _) => summary.text(),
@@ -169,7 +195,7 @@ impl Search {
 #[derive(Args)]
 #[command(after_help = "Examples:
   mbdd tradeoff --sample book.txt --effort low --plot frontier.svg
-  mbdd tradeoff --weights 30,21,14,12,9,6,4,3,1 --row 3 -o code.toml")]
+  mbdd tradeoff --weights 30,21,14,12,9,6,4,3,1 --row 3 -o relaxed.toml")]
 pub struct Tradeoff {
     #[command(flatten)]
     settings: SearchArgs,
@@ -193,15 +219,18 @@ impl Tradeoff {
             bail!("-o saves one row: choose it with --row, as in --row 3 or --row fix-free");
         }
         let (table, target) = (self.source.table()?, self.save.open()?);
-        let plot = self.plot.as_ref().map(|path| Output::create(path, self.save.force)).transpose()?;
+        let plot =
+            self.plot.as_ref().map(|path| Output::create(path, self.save.force)).transpose()?;
         let frontier = self.settings.frontier(&table, self.source.max_length)?;
         plot.map_or(Ok(()), |plot| plot.finish_with(&frontier_plot(&frontier)))?;
         let rows = frontier_figures(&table, &frontier)?;
         let printed = print::data(self.format.format.table(&frontier_grid(&rows), rows));
         if let Some(row) = &self.row {
             let mut numbered = frontier.points().iter().zip(1..);
-            let chosen = numbered.find(|(point, n)| [point.family.to_string(), format!("{n}")].contains(row));
-            let (point, _) = chosen.with_context(|| format!("there is no row {row}: choose one of those printed"))?;
+            let chosen = numbered
+                .find(|(point, n)| [point.family.to_string(), format!("{n}")].contains(row));
+            let (point, _) = chosen
+                .with_context(|| format!("there is no row {row}: choose one of those printed"))?;
             save(target, &table.with_code(point.code.clone())?)?;
         }
         printed

@@ -73,7 +73,8 @@ impl Tree {
         let table = self.code.table()?;
         let mut views = vec![TreeView::forward(&table), TreeView::backward(&table)];
         views.extend(self.e_tree.then(|| TreeView::extended(&table)));
-        let names_svg = self.output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg"));
+        let names_svg =
+            self.output.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg"));
         let picture = match self.format.map_or(names_svg, |format| format == Picture::Svg) {
             true => TreeView::side_by_side(&views),
             false => views.iter().map(TreeView::text).collect::<Vec<_>>().join("\n"),

@@ -5,11 +5,17 @@ use rand::{Rng, RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use super::{Draft, Task, front::Front};
-use crate::{Random, Search, tune};
+use crate::{Random, Search};
+
+/// The first and the last temperature, as shares of the size.
+const HOT: f64 = 0.003;
+const COLD: f64 = 0.0001;
+/// The share of the work that goes to codes built from nothing.
+const FRESH: f64 = 0.03;
 
 pub fn search(task: &Task, search: &Search, work: u64) -> Draft {
     let symbols = task.ranking.symbols.len() as u64;
-    let chains = (((work / (200 + 50 * symbols)) as f64).sqrt() * tune("FC", 0.03)) as usize;
+    let chains = (((work / (200 + 50 * symbols)) as f64).sqrt() * 0.03) as usize;
     let chains = chains.clamp(2, 64).next_multiple_of(2);
     let mut random = Random::seed_from_u64(search.seed);
     let seeds: Vec<u64> = (0..chains).map(|_| random.next_u64()).collect();
@@ -56,12 +62,11 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn anneal(&mut self, work: u64, search: &Search) -> Draft {
         let (mut current, mut best) = (fixed_length(self.task), fixed_length(self.task));
-        let (t0, t1, fresh) = (tune("FT0", 0.003), tune("FT1", 0.0001), tune("FF", 0.03));
         while self.work <= work && !search.progress.is_stopped() {
             let time = self.work as f64 / work.max(1) as f64;
-            let change = self.change(&current, time < fresh);
+            let change = self.change(&current, time < FRESH);
             let Some(next) = self.rebuild(&current, &change) else { continue };
-            let temperature = current.size * t0 * (t1 / t0).powf(time);
+            let temperature = current.size * HOT * (COLD / HOT).powf(time);
             if next.size < best.size {
                 best = next.clone();
             }

@@ -9,7 +9,7 @@ use huffcode::{EquivalentCodes, PrefixCode, Source};
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
-use crate::{Random, Search, exhaustive, tune};
+use crate::{Random, Search, exhaustive};
 use {
     chain::{Chain, Round},
     score::Scorer,
@@ -17,6 +17,8 @@ use {
 
 /// Each round has a new message, so that no code is fitted to one.
 const ROUNDS: usize = 40;
+/// The symbols of the first round's message. Later ones are longer, to tell finer differences.
+const SHORTEST_MESSAGE: f64 = 400.0;
 /// The rounds after which half of the chains stop.
 const CUTS: [usize; 4] = [7, 13, 19, 27];
 
@@ -36,25 +38,22 @@ pub(crate) fn search(
 
     // How many moves of their own size the budget buys decides between breadth and depth.
     let moves = work / Scorer::setup_work(&starts[0]);
-    let count =
-        (((moves as f64).sqrt() * tune("C", 0.025)) as usize).clamp(2, 128).next_multiple_of(2);
+    let count = (((moves as f64).sqrt() * 0.06) as usize).clamp(2, 128).next_multiple_of(2);
     let mut random = Random::seed_from_u64(search.seed);
     let chain = |i: usize| {
         let start = &starts[i / 2 % starts.len()];
         Chain::new(start, source, search.objective, i % 2 == 0, random.next_u64())
     };
     let mut chains: Vec<Chain<'_>> = (0..count).map(chain).collect();
-    let longest_message = (work as f64).sqrt() * tune("N1", 2.0);
-    let (t0, t1, n0, regrow) =
-        (tune("T0", 0.02), tune("T1", 0.0002), tune("N0", 700.0), tune("REGROW", 0.6));
+    let longest_message = SHORTEST_MESSAGE.max(0.7 * (work as f64).sqrt());
 
     for index in 0..ROUNDS {
         let time = index as f64 / (ROUNDS - 1) as f64;
         let between = |first: f64, last: f64| first * (last / first).powf(time);
         let round = Round {
-            temperature: between(t0, t1),
-            message: between(n0, longest_message.max(n0)) as usize,
-            regrows: time < regrow,
+            temperature: between(0.03, 0.00015),
+            message: between(SHORTEST_MESSAGE, longest_message) as usize,
+            regrows: time < 0.6,
             work: work / (ROUNDS * chains.len()) as u64,
         };
         chains.par_iter_mut().with_max_len(1).for_each(|chain| chain.run(&round, &search.progress));
