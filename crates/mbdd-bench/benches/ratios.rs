@@ -40,10 +40,11 @@ impl Suite {
         });
     }
 
-    fn median(&mut self, name: &str) -> Option<f64> {
+    /// The fastest sample and the median. Other load on the machine only ever adds time.
+    fn summary(&mut self, name: &str) -> Option<[f64; 2]> {
         let samples = self.seconds.get_mut(name)?;
         samples.sort_by(f64::total_cmp);
-        Some(samples[samples.len() / 2])
+        Some([samples[0], samples[samples.len() / 2]])
     }
 }
 
@@ -112,8 +113,11 @@ fn main() {
     delays(&mut suite);
     scaling(&mut suite);
     for (slow, fast, target) in RATIOS {
-        if let (Some(above), Some(below)) = (suite.median(slow), suite.median(fast)) {
-            println!("{slow} / {fast}: {:.2} (target: {target})", above / below);
+        if let (Some(above), Some(below)) = (suite.summary(slow), suite.summary(fast)) {
+            let [fastest, median] = [0, 1].map(|i| above[i] / below[i]);
+            println!(
+                "{slow} / {fast}: {fastest:.2} by the fastest samples, {median:.2} by the medians (target: {target})"
+            );
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use huffcode::LengthVector;
 
-/// Past these shares of the exact value, a printed one counts as different.
+/// Two values differ if their gap is above this share of the larger one.
 const MIN_TOLERANCE: f64 = 0.07;
 const TOLERANCE: f64 = 0.10;
 
@@ -38,7 +38,7 @@ pub(crate) fn anti_uniform(symbols: usize) -> Option<[f64; 2]> {
 }
 
 fn is_near(printed: f64, exact: f64, tolerance: f64) -> bool {
-    (printed - exact).abs() <= tolerance * exact + 1e-3
+    (printed - exact).abs() <= tolerance * exact.max(printed)
 }
 
 /// Whether the least delay, the greatest and the search's result agree.
@@ -77,9 +77,7 @@ pub(crate) fn explain(
     }
     if !max_agrees {
         sentences.push(gap("maximum", printed.max, exact.max));
-        sentences.push(
-            "It is simulated, and long waits make a simulation noisy and slow to settle.".into(),
-        );
+        sentences.push("The paper only simulates, and long waits are the noisiest.".into());
     }
     if !search_agrees {
         sentences.push(explain_search(lengths, printed, tied));

@@ -186,8 +186,9 @@ impl Canvas {
             ),
             (None, _) => format!("<circle cx=\"{x:.1}\" cy=\"{y}\" r=\"6\" fill=\"#555\"/>\n"),
         };
+        let corner = (x + if name.is_some() { 20.0 } else { 14.0 }, y + 4.5);
         self.text((x, y + 4.5), &name.unwrap_or_default(), "#000");
-        self.text((x, y + 27.0), class.filter(|_| shows_class).unwrap_or_default(), "#a34700");
+        self.text(corner, class.filter(|_| shows_class).unwrap_or_default(), "#a34700");
     }
 
     fn text(&mut self, (x, y): (f64, f64), text: &str, colour: &str) {

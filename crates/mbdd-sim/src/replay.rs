@@ -60,36 +60,25 @@ pub struct Replay<'a> {
     clear: u32,
     /// The index of the first of `spans` in the message.
     offset: usize,
-    /// The number of symbols of the whole message that are left for the flush.
-    undecided: usize,
 }
 
 impl<'a> Replay<'a> {
     pub(crate) fn new(spans: &'a [Span]) -> Self {
-        // Testing a group at a time lets the compiler use vector instructions.
-        const GROUP: usize = 64;
-        let outlives = |span: &Span| span.clear < ORIGIN;
-        let any_outlives =
-            |group: &[Span]| group.iter().fold(false, |any, span| any | outlives(span));
-        let groups = spans.chunks(GROUP).rposition(any_outlives).map_or(0, |group| group + 1);
-        let undecided = spans[..spans.len().min(groups * GROUP)]
-            .iter()
-            .rposition(outlives)
-            .map_or(0, |i| i + 1);
-        Self { spans, clear: u32::MAX, offset: 0, undecided }
+        Self { spans, clear: u32::MAX, offset: 0 }
     }
 
     /// Only these symbols of a whole message. Those after them serve as a warm-up.
     pub(crate) fn within(self, symbols: Range<usize>) -> Self {
         let clear =
             self.spans[symbols.end..].iter().fold(self.clear, |clear, span| clear.min(span.clear));
-        Self { offset: symbols.start, spans: &self.spans[symbols], clear, ..self }
+        Self { offset: symbols.start, spans: &self.spans[symbols], clear }
     }
 
     /// The decisions, in the order in which they are made: from the message's end.
     pub fn decisions(self) -> impl Iterator<Item = Release> + 'a {
         let mut clear = self.clear;
-        let spans = self.spans.iter().enumerate().skip(self.flushed()).rev();
+        let spans = self.unless_waiting().iter().enumerate().rev();
+        let spans = spans.take_while(|(_, span)| span.clear >= ORIGIN);
         let first_of_decision = spans.filter(move |(_, span)| {
             let earlier = clear;
             clear = clear.min(span.clear);
@@ -103,22 +92,21 @@ impl<'a> Replay<'a> {
 
     /// The sums over all decisions.
     pub fn tally(self) -> Tally {
-        let flushed = self.flushed();
-        let released = &self.spans[flushed..];
         let (mut tally, mut clear) = (Tally::default(), self.clear);
-        for span in released.iter().rev() {
+        for span in self.unless_waiting().iter().rev().take_while(|span| span.clear >= ORIGIN) {
             let is_first = span.clear < clear;
             clear = clear.min(span.clear);
             let delay = i64::from(span.start) - i64::from(clear);
             tally.decisions += u64::from(is_first);
             tally.decision_bits += std::hint::select_unpredictable(is_first, delay, 0);
+            tally.symbols += 1;
             tally.symbol_bits += delay;
         }
-        Tally { symbols: released.len() as u64, flushed: flushed as u64, ..tally }
+        Tally { flushed: self.spans.len() as u64 - tally.symbols, ..tally }
     }
 
-    /// The number of symbols at the start that no decision releases.
-    fn flushed(self) -> usize {
-        self.undecided.saturating_sub(self.offset).min(self.spans.len())
+    /// A brood that outlives the message holds back its own symbol, and all that are read after it.
+    fn unless_waiting(self) -> &'a [Span] {
+        if self.clear < ORIGIN { &[] } else { self.spans }
     }
 }

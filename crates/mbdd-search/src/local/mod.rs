@@ -42,7 +42,7 @@ pub(crate) fn search(
     let mut random = Random::seed_from_u64(search.seed);
     let chain = |i: usize| {
         let start = &starts[i / 2 % starts.len()];
-        Chain::new(start, source, search.objective, i % 2 == 0, random.next_u64())
+        Chain::new(start, source, search.objective, i.is_multiple_of(2), random.next_u64())
     };
     let mut chains: Vec<Chain<'_>> = (0..count).map(chain).collect();
     let longest_message = SHORTEST_MESSAGE.max(0.7 * (work as f64).sqrt());
