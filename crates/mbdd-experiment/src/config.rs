@@ -130,7 +130,11 @@ pub(crate) struct Named<T>(pub T);
 
 impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Named<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map(Self).map_err(de::Error::custom)
+        String::deserialize(deserializer)?
+            .to_lowercase()
+            .parse()
+            .map(Self)
+            .map_err(de::Error::custom)
     }
 }
 

@@ -49,14 +49,13 @@ impl Experiment {
 
     /// Reads the text of a config, whose paths are relative to `base`.
     pub fn parse(text: &str, base: &Path) -> Result<Self, Error> {
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let config = config::parse(&text)?;
+        let config = config::parse(text)?;
         if config.step.is_empty() {
             return Err(Error::config("the config has no step: add a [[step]] with a `kind`"));
         }
         let mut steps: Vec<Step> = Vec::new();
         for keys in &config.step {
-            let line = config::line_at(&text, keys.span().start);
+            let line = config::line_at(text, keys.span().start);
             let step = Step::new(keys.get_ref(), &config, base, line, &steps);
             steps.push(step.map_err(|error| error.at_line(line))?);
         }

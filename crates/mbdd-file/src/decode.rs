@@ -18,7 +18,7 @@ use crate::{
 };
 
 /// The blocks that one task takes.
-pub(crate) const GROUP: u64 = 64;
+pub(crate) const GROUP: u64 = 32;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Direction {

@@ -23,6 +23,9 @@ pub(crate) fn run<I: Send, O: Send>(
     if next.len() == 1 {
         return next.into_iter().try_for_each(|only| write(work(only?)?));
     }
+    // Once glibc has freed a block this large, it keeps the pages of the smaller ones below for
+    // reuse. Otherwise half of the time goes to page faults.
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(3 << 20)));
     while !(next.is_empty() && done.is_empty()) {
         let (batch, finished) = (std::mem::take(&mut next), std::mem::take(&mut done));
         rayon::in_place_scope(|scope| {

@@ -46,6 +46,11 @@ impl fmt::Display for Label {
 fn number(cell: &str) -> Option<u32> {
     match cell.strip_prefix("0x").or(cell.strip_prefix("0X")) {
         Some(digits) => u32::from_str_radix(digits, 16).ok(),
+        // A spreadsheet may show 32 as 32.0, or as 3.2E+01.
+        None if cell.contains('.') => {
+            let value: f64 = cell.parse().ok()?;
+            (f64::from(value as u32) == value).then_some(value as u32)
+        }
         None => cell.parse().ok().filter(|value: &u32| value.to_string() == cell),
     }
 }

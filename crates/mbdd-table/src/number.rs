@@ -70,7 +70,7 @@ fn decimal_mark(fields: &[Field], numbers: &[String], delimiter: u8) -> Result<c
     match (doubts.first(), delimiter) {
         // Both readings give the same proportions.
         (Some(&(_, mark)), _) if all_alike && doubts.iter().all(|doubt| doubt.1 == mark) => {
-            Ok(mark)
+            Ok(if delimiter == b';' { ',' } else { '.' })
         }
         (Some(&(field, ',')), b';' | b'\t' | b'|' | b' ') | (Some(&(field, '.')), b';') => {
             Err(field.refuse(

@@ -21,18 +21,12 @@ impl Row {
 
 /// The rows, and the delimiter between their cells.
 pub(crate) fn split(text: &str) -> Result<(Vec<Row>, u8), Error> {
-    // One kind of line break keeps line numbers true. A carriage return in quotes is a symbol.
-    let text = if text.matches('\r').count() > 2 * text.matches('\n').count() {
-        text.replace('\r', "\n")
-    } else {
-        text.replace("\r\n", "\n")
-    };
     let (text, delimiter) = match text.as_bytes() {
         // Excel's own hint.
         [b's', b'e', b'p', b'=', delimiter, b'\n', ..] if delimiter.is_ascii() => {
             (&text[5..], *delimiter)
         }
-        _ => (&text[..], guess_delimiter(&text)),
+        _ => (text, guess_delimiter(text)),
     };
     let repaired = quote_lone_quotes(text, delimiter.into());
     let mut reader = csv::ReaderBuilder::new();

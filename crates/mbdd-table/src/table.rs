@@ -61,7 +61,11 @@ impl Columns {
         self.fields.iter().find(|(held, _)| *held == column).map(|(_, fields)| &fields[..])
     }
 
-    fn into_table(self, wanted: Column) -> Result<Table, Error> {
+    fn into_table(mut self, wanted: Column) -> Result<Table, Error> {
+        if wanted == Column::Codeword && self.get(wanted).is_none() {
+            self.notes
+                .push("it has lengths and no codewords, so the canonical code is used".into());
+        }
         let stand_in = match wanted {
             Column::Codeword => Column::Length,
             Column::Length => Column::Codeword,
@@ -132,14 +136,11 @@ impl Table {
         // A bracket may also be the first symbol of a CSV file.
         let is_bracketed = start.starts_with(['{', '[', '('])
             && !start[1..].trim_start_matches(' ').starts_with([',', ';', '\t', '|']);
+        let is_json = (is_bracketed && start[1..].contains([':', '"', '[']))
+            || (start.starts_with("//") && start.contains('{'));
         let columns = match () {
             () if is_toml(start) => document::parse(&document::toml(&text)?, wanted),
-            () if is_bracketed && start.contains([':', '"']) => {
-                document::parse(&document::json(&text)?, wanted)
-            }
-            () if is_bracketed && start[1..].contains('[') => {
-                document::parse(&document::json(&text)?, wanted)
-            }
+            () if is_json => document::parse(&document::json(&text)?, wanted),
             () if is_bracketed && start.trim_end().ends_with(['}', ']', ')']) => {
                 list::parse(start, wanted)
             }
@@ -208,7 +209,7 @@ impl Table {
         in_file(path, |file| Self::from_sample(file, all_bytes))
     }
 
-    /// The lines that were skipped on a guess, for the user to see.
+    /// What the reader guessed, such as which lines are titles, for the user to see.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }

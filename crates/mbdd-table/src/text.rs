@@ -19,7 +19,7 @@ pub fn read_limited(input: impl Read) -> Result<Vec<u8>, Error> {
     Ok(bytes)
 }
 
-/// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
+/// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark. Lines end in `\n`.
 pub fn decode_text(bytes: &[u8]) -> Result<String, Error> {
     let separators = || bytes.iter().filter(|byte| b",;\t|\n[{=".contains(byte)).count();
     if bytes.len() > MAX_FILE_BYTES || separators() > MAX_SEPARATORS {
@@ -33,7 +33,17 @@ pub fn decode_text(bytes: &[u8]) -> Result<String, Error> {
     if is_binary {
         return Err(Error::NotText);
     }
-    Ok(text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned())
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    // One kind of line break keeps line numbers true. A lone carriage return may be a symbol.
+    let ends_lines = text.matches('\r').count() > 2 * text.matches('\n').count();
+    let text = if ends_lines { text.replace('\r', "\n") } else { text.replace("\r\n", "\n") };
+    Ok(unfenced(&text).unwrap_or(&text).to_owned())
+}
+
+/// What was copied from Markdown with its fence. The fence's line stays, as an empty one.
+fn unfenced(text: &str) -> Option<&str> {
+    let inner = text.strip_prefix("```")?.trim_end().strip_suffix("```")?;
+    Some(&inner[inner.find('\n')?..])
 }
 
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {

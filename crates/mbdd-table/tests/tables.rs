@@ -52,6 +52,20 @@ fn every_way_to_save_a_table_reads_alike() {
 }
 
 #[test]
+fn spreadsheet_number_formats_keep_their_values() {
+    for text in [
+        "32,\"13,569\"\n97,\"1,200\"",
+        "32;13.569\n97;1.200",
+        "32.0,1.3569E+04\n9.7E+01,1 200",
+        "```csv\n0x20,13569\n0x61,1200\n```\n",
+    ] {
+        let table = weights(text).unwrap();
+        assert_eq!(table.labels(), [Label::Value(32), Label::Value(97)], "{text}");
+        assert_eq!(table.source().weights(), [13569.0, 1200.0], "{text}");
+    }
+}
+
+#[test]
 fn what_is_ambiguous_or_wrong_names_its_line() {
     for (text, parts) in [
         ("symbol,weight\na,1\n\nb,2\na,3\n", ["line 5", "duplicate symbol a, already at line 2"]),
