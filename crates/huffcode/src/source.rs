@@ -37,9 +37,14 @@ impl Source {
 
     /// The 256 byte values, weighted by their counts in `sample`.
     pub fn from_bytes(sample: &[u8]) -> Result<Self, Error> {
-        let mut counts = [0u64; 256];
-        sample.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-        Self::new(counts.map(|count| count as f64))
+        // With several tables, a run of one byte does not wait for its own increments.
+        let (mut tables, (fours, rest)) = ([[0u64; 256]; 4], sample.as_chunks::<4>());
+        for four in fours {
+            tables.iter_mut().zip(four).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
+        }
+        rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
+        let count = |byte: usize| tables.iter().map(|table| table[byte]).sum::<u64>() as f64;
+        Self::new((0..256).map(count).collect::<Vec<_>>())
     }
 
     fn normalised(weights: Vec<f64>) -> Self {

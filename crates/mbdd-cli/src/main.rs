@@ -6,6 +6,7 @@ mod files;
 mod interrupt;
 mod print;
 mod progress;
+mod save;
 mod summary;
 
 use std::{io, process::ExitCode};

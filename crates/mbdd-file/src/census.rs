@@ -21,11 +21,10 @@ impl Census {
         let (mut counts, mut crc) = ([0; 256], Hasher::new());
         pipeline::run(
             pipeline::chunks(input, CHUNK),
-            |chunk| Ok((count(&chunk), hash(&chunk))),
-            |(tables, hasher)| {
-                for table in tables {
-                    counts.iter_mut().zip(table).for_each(|(sum, count)| *sum += u64::from(count));
-                }
+            |chunk| Ok((Source::from_bytes(&chunk), hash(&chunk))),
+            |(source, hasher)| {
+                let more = source.iter().flat_map(Source::weights);
+                counts.iter_mut().zip(more).for_each(|(sum, &count)| *sum += count as u64);
                 crc.combine(&hasher);
                 Ok(())
             },
@@ -57,17 +56,6 @@ impl Census {
         }
         Ok(end)
     }
-}
-
-/// With several tables, a run of one byte does not wait for its own increments.
-fn count(chunk: &[u8]) -> [[u32; 256]; 4] {
-    let mut tables = [[0; 256]; 4];
-    let (fours, rest) = chunk.as_chunks::<4>();
-    for four in fours {
-        tables.iter_mut().zip(four).for_each(|(table, &byte)| table[usize::from(byte)] += 1);
-    }
-    rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
-    tables
 }
 
 /// A checksum that can be combined with those of the neighbouring pieces.

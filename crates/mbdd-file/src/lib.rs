@@ -6,6 +6,7 @@ mod decode;
 mod encode;
 mod error;
 mod header;
+mod holes;
 mod pipeline;
 mod raw;
 mod recover;

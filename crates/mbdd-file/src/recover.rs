@@ -11,6 +11,7 @@ use crate::{
     Error, Report, Trust,
     block::{self, Anchor, BLOCK, PAYLOAD_BITS, Record},
     header::Header,
+    holes::Holed,
     salvage::Window,
     stored::Stored,
 };
@@ -28,7 +29,7 @@ pub fn recover(
     holes: &[Range<u64>],
     output: impl Write,
 ) -> Result<Report, Error> {
-    let mut file = Stored::new(Holed { input, holes, position: 0 })?;
+    let mut file = Stored::new(Holed::new(input, holes))?;
     let (header, shift) = best_header(&mut file)?;
     let start = Landmark { anchor: Anchor::START, shift: 0, is_intact: false };
     let (decoder, report) = (header.decoder(), Report::default());
@@ -212,33 +213,4 @@ fn likely_damage(bits: &Range<u64>) -> Range<u64> {
     let last = (bits.end / PAYLOAD_BITS).saturating_sub(1) * PAYLOAD_BITS;
     let middle = bits.start.midpoint(bits.end);
     if first <= last { first..last } else { middle..middle }
-}
-
-/// Reads zeros in the holes, without touching them: a bad sector may fail, or take minutes.
-struct Holed<'a, R> {
-    input: R,
-    holes: &'a [Range<u64>],
-    position: u64,
-}
-
-impl<R: Read + Seek> Read for Holed<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let at = self.position;
-        let edges = self.holes.iter().flat_map(|hole| [hole.start, hole.end]);
-        let size =
-            edges.filter(|&edge| edge > at).fold(buffer.len() as u64, |size, e| size.min(e - at));
-        let buffer = &mut buffer[..size as usize];
-        if self.holes.iter().any(|hole| hole.contains(&at)) {
-            buffer.fill(0);
-            self.position = self.input.seek(io::SeekFrom::Start(at + size))?;
-            return Ok(buffer.len());
-        }
-        self.input.read(buffer).inspect(|&read| self.position += read as u64)
-    }
-}
-
-impl<R: Seek> Seek for Holed<'_, R> {
-    fn seek(&mut self, target: io::SeekFrom) -> io::Result<u64> {
-        self.input.seek(target).inspect(|&position| self.position = position)
-    }
 }

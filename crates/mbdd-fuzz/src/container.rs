@@ -3,16 +3,26 @@
 
 use std::{io::Cursor, sync::LazyLock};
 
-use mbdd_file::{Tail, Trust};
+use huffcode::PrefixCode;
+use mbdd_file::{Census, Tail, Trust};
 
-const FILE: &[u8] = include_bytes!("../../mbdd-file/tests/data/version-1.mbd");
-const CONTENTS: &[u8] = include_bytes!("../../mbdd-file/tests/data/version-1.txt");
+/// Contents of three blocks, and their file.
+static ORIGINAL: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
+    let contents: String = (0..800).map(|n| format!("{n} squared is {}.\n", n * n)).collect();
+    let (census, mut file) = (Census::of(contents.as_bytes()).unwrap(), Vec::new());
+    let code = PrefixCode::canonical(&census.source().huffman_lengths());
+    mbdd_file::encode(contents.as_bytes(), &census, &code, &mut file).unwrap();
+    let mut repaired = file.clone();
+    repair_checksums(&mut repaired);
+    assert!(repaired == file && file.len() > 2 * 4096 + 512);
+    (contents.into(), file)
+});
 
 fn header_size(file: &[u8]) -> usize {
     31 + file.get(5..7).map_or(0, |size| usize::from(size[0]) | usize::from(size[1]) << 8)
 }
 
-/// Written from docs/file-format.md, and not with the crate's own code.
+/// It follows docs/file-format.md, and shares no code with the crate.
 fn repair_checksums(file: &mut [u8]) {
     let (size, length) = (header_size(file), file.len());
     if length < 2 * size {
@@ -36,15 +46,8 @@ fn repair_checksums(file: &mut [u8]) {
 }
 
 libfuzzer_sys::fuzz_target!(|input: (bool, Vec<(u8, u16, u16)>)| {
-    static REPAIR_IS_RIGHT: LazyLock<bool> = LazyLock::new(|| {
-        let mut file = FILE.to_vec();
-        repair_checksums(&mut file);
-        file == FILE
-    });
-    assert!(*REPAIR_IS_RIGHT);
-
-    let (is_forged, edits) = input;
-    let (mut file, mut holes) = (FILE.to_vec(), Vec::new());
+    let ((is_forged, edits), contents) = (input, &ORIGINAL.0[..]);
+    let (mut file, mut holes) = (ORIGINAL.1.clone(), Vec::new());
     for (kind, place, value) in edits.into_iter().take(16) {
         let start = usize::from(place) % (file.len() + 1);
         let end = file.len().min(start + usize::from(value));
@@ -64,14 +67,14 @@ libfuzzer_sys::fuzz_target!(|input: (bool, Vec<(u8, u16, u16)>)| {
     let [mut forward, mut backward, mut end, mut saved] = [const { Vec::new() }; 4];
     let decodes = mbdd_file::decode(&file[..], &mut forward).is_ok();
     assert_eq!(decodes, mbdd_file::decode_backward(Cursor::new(&file), &mut backward).is_ok());
-    assert!(!decodes || (forward == CONTENTS && backward.iter().rev().eq(CONTENTS)) || is_forged);
+    assert!(!decodes || (forward == contents && backward.iter().rev().eq(contents)) || is_forged);
     let has_tail = mbdd_file::tail(Cursor::new(&file), Tail::Lines(90), &mut end).is_ok();
-    assert!(!has_tail || CONTENTS.ends_with(&end) || is_forged);
+    assert!(!has_tail || contents.ends_with(&end) || is_forged);
     if let Ok(report) = mbdd_file::recover(Cursor::new(&file), &holes, &mut saved) {
         assert_eq!(report.written, saved.len() as u64);
         for region in report.regions.iter().filter(|region| region.trust == Trust::Verified) {
             let range = region.range.start as usize..region.range.end as usize;
-            assert!(is_forged || saved[range.clone()] == CONTENTS[range]);
+            assert!(is_forged || saved[range.clone()] == contents[range]);
         }
     }
 });

@@ -6,7 +6,7 @@ use std::{
     path::Path,
 };
 
-use huffcode::{Codeword, MAX_SYMBOLS};
+use huffcode::{Codeword, MAX_SYMBOLS, Source};
 
 use crate::{
     Error, Label, Place, decode_text, document, layout, list,
@@ -183,7 +183,8 @@ impl Table {
     pub fn from_sample(sample: impl Read, all_bytes: bool) -> Result<Self, Error> {
         let (mut sample, mut counts) = (BufReader::with_capacity(1 << 16, sample), [0u64; 256]);
         while let chunk @ [_, ..] = sample.fill_buf().map_err(Error::Io)? {
-            chunk.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+            let more = Source::from_bytes(chunk)?;
+            counts.iter_mut().zip(more.weights()).for_each(|(sum, &count)| *sum += count as u64);
             let read = chunk.len();
             sample.consume(read);
         }

@@ -131,6 +131,20 @@ fn tables_join_by_symbol_or_else_by_position() {
 }
 
 #[test]
+fn stored_tables_of_version_1_open_whole() {
+    for text in [
+        include_str!("data/version-1.toml"),
+        include_str!("data/version-1.json"),
+        include_str!("data/version-1.csv"),
+    ] {
+        let table = code(text).unwrap();
+        assert_eq!(table.labels(), names(&[" ", "=", ",", "7", "é", "unused"]));
+        assert_eq!(table.source().weights(), [8.0, 4.0, 2.5, 1.0, 1.0, 0.0]);
+        assert_eq!(table.code().to_string(), "{0, 10, 110, 1110, 1111, -}");
+    }
+}
+
+#[test]
 fn names_stay_text() {
     let table = weights(r#"{"=1+1": 4, "*/ x /*": 2, "<b>&|\n": 1, "50%_\\": 1}"#).unwrap();
     let header = table.export(&Export::C(ArrayStyle::new("2 t", BitOrder::Lsb)));

@@ -115,3 +115,8 @@ pub fn reference_rows() -> Vec<ReferenceRow> {
     let lines = include_str!("../data/exact-tables.csv").lines().skip(1);
     lines.map(|line| row(line).expect("the stored table is well formed")).collect()
 }
+
+/// Runs the library example of the workspace's README.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+struct Readme;

@@ -18,6 +18,7 @@ use crate::{
     arguments::{CodeArgs, SourceArgs, named},
     files,
     print::{self, Format, FormatArg, Record},
+    save::{SaveArgs, save},
     summary::Summary,
 };
 
@@ -31,6 +32,8 @@ pub struct Analyze {
     format: FormatArg,
     #[command(flatten)]
     code: CodeArgs,
+    #[command(flatten)]
+    save: SaveArgs,
 }
 
 impl Analyze {
@@ -39,6 +42,7 @@ impl Analyze {
         let table = sample
             .as_ref()
             .map_or_else(|| self.code.table(), |file| self.code.table_with_sample(file))?;
+        save(self.save.open()?, &table)?;
         let (profile, replayed) = rayon::join(
             || Profile::of(table.code(), table.source()),
             || {
@@ -117,11 +121,8 @@ impl Simulate {
             );
         }
         let mut record = estimate_figures(&estimate);
-        let settings = [
-            ("strings", json!(strings)),
-            ("string_symbols", json!(symbols)),
-            ("seed", json!(seed)),
-        ];
+        let settings =
+            [("strings", json!(strings)), ("symbols", json!(symbols)), ("seed", json!(seed))];
         let settings = settings
             .into_iter()
             .chain([("start", json!(start.to_string())), ("early", json!(early))]);

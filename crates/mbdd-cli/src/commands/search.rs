@@ -8,14 +8,15 @@ use mbdd_experiment::{
     allowed_lengths, frontier_figures, frontier_grid, frontier_plot, search_figures,
 };
 use mbdd_search::{Effort, Found, Frontier, Method, Objective};
-use mbdd_table::{ArrayStyle, CodeTable, Export, Markup};
+use mbdd_table::{CodeTable, Markup};
 use serde_json::json;
 
 use crate::{
-    arguments::{BitOrder, SourceArgs, named},
+    arguments::{SourceArgs, named},
     files::Output,
     print::{self, Format, FormatArg},
     progress,
+    save::{SaveArgs, save},
     summary::{self, Summary},
 };
 
@@ -43,47 +44,6 @@ impl SearchArgs {
             self.search().progress(progress).tradeoff(table.source(), &lengths)
         })?)
     }
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Saving")]
-struct SaveArgs {
-    /// Save the code: .toml, .json or .csv for --code, .h for C, .rs for Rust
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-    /// The order of the bits in a C or Rust array
-    #[arg(long, value_enum, default_value_t, requires = "output")]
-    bit_order: BitOrder,
-    /// Replace files that exist
-    #[arg(short, long)]
-    force: bool,
-}
-
-impl SaveArgs {
-    /// Called before a search, so that a bad path does not waste one.
-    fn open(&self) -> Result<Option<(Output, Export)>> {
-        let Some(path) = &self.output else { return Ok(None) };
-        let style = ArrayStyle::new(
-            &path.file_stem().unwrap_or_default().to_string_lossy(),
-            self.bit_order.into(),
-        );
-        let export = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("toml") => Export::Toml,
-            Some("json") => Export::Json,
-            Some("csv") => Export::Csv,
-            Some("h" | "hpp") => Export::C(style),
-            Some("rs") => Export::Rust(style),
-            _ => bail!(
-                "cannot tell a format from {}: end it in .toml, .json, .csv, .h or .rs",
-                path.display()
-            ),
-        };
-        Ok(Some((Output::create(path, self.force)?, export)))
-    }
-}
-
-fn save(target: Option<(Output, Export)>, table: &CodeTable) -> Result<()> {
-    target.map_or(Ok(()), |(output, export)| output.finish_with(&table.export(&export)))
 }
 
 fn not_negative(text: &str) -> Result<f64> {

@@ -4,6 +4,10 @@ use std::{fs, path::Path};
 
 use crate::Desk;
 
+fn page(path: &str) -> String {
+    fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)).unwrap()
+}
+
 /// Runs each line that starts with `mbdd`, and returns their number.
 fn run_commands<'a>(desk: &Desk, lines: impl Iterator<Item = &'a str>) -> usize {
     let commands = lines.filter_map(|line| line.trim().strip_prefix("mbdd "));
@@ -36,12 +40,22 @@ fn every_command_has_an_example_that_runs() {
 
 #[test]
 fn the_manuals_commands_run() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    for page in
+    for path in
         ["README.md", "docs/choosing-a-code.md", "docs/commands.md", "crates/mbdd-cli/README.md"]
     {
-        let text = fs::read_to_string(root.join(page)).unwrap();
+        let text = page(path);
         let blocks = text.split("```").skip(1).step_by(2).filter(|block| block.starts_with("sh"));
-        assert!(run_commands(&Desk::new(), blocks.flat_map(str::lines)) > 0, "{page}");
+        assert!(run_commands(&Desk::new(), blocks.flat_map(str::lines)) > 0, "{path}");
     }
+}
+
+#[test]
+fn the_manuals_config_runs() {
+    let (desk, page) = (Desk::new(), page("docs/configs.md"));
+    desk.write(
+        "five.toml",
+        page.split("```").find_map(|block| block.strip_prefix("toml")).unwrap(),
+    );
+    assert!(desk.run("run five.toml").contains("14 codes"));
+    assert!(desk.read("five-results/table-5.csv").starts_with(b"lengths,codes,"));
 }

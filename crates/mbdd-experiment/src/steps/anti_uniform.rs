@@ -32,7 +32,7 @@ pub(super) fn run(
         let printed = paper::anti_uniform(size);
         gap = f64::max(gap, (exact - closed_form).abs());
         rows.push(record(json!({
-            "symbols": size,
+            "alphabet_size": size,
             "closed_form": closed_form,
             "exact": exact,
             "simulated": estimate.mean_delay,

@@ -3,6 +3,7 @@
 mod anti_uniform;
 mod correlation;
 mod one_code;
+mod search;
 mod survey;
 mod table;
 
@@ -21,7 +22,7 @@ use crate::{
     config::{Config, Kind, StepKeys},
     report::Page,
 };
-pub use one_code::allowed_lengths;
+pub use search::allowed_lengths;
 use survey::Survey;
 
 #[derive(Clone, Debug)]
@@ -119,10 +120,10 @@ impl Step {
                 one_code::analyze(name, table, simulate.then_some(*sampling), page)
             }
             Job::Search { table, max_length } => {
-                one_code::search(name, table, *max_length, search, page)
+                search::run(name, table, *max_length, search, page)
             }
             Job::Tradeoff { table, max_length } => {
-                one_code::tradeoff(name, table, *max_length, search, page)
+                search::tradeoff(name, table, *max_length, search, page)
             }
             Job::Correlation(survey) => correlation::run(name, survey, page, tracker),
         }

@@ -1,6 +1,6 @@
-//! The steps that take one code or one source.
+//! The steps that show one given code.
 
-use mbdd_search::{Delay, Lengths, Profile, Search};
+use mbdd_search::{Delay, Profile};
 use mbdd_table::{Cell, CodeTable, Grid};
 use plotters::chart::SeriesLabelPosition;
 use serde_json::json;
@@ -9,10 +9,8 @@ use super::Sampling;
 use crate::{
     Error, Trace, TreeView, figures,
     figures::Record,
-    frontier_figures, frontier_grid, frontier_plot,
     plot::{Chart, Mark, Series},
     report::Page,
-    search_figures,
 };
 
 pub(super) fn decision_plot(
@@ -70,7 +68,7 @@ pub(super) fn trace(name: &str, trace: &Trace, page: &mut Page) -> Result<(), Er
 }
 
 /// The figures that are single values, one a row.
-fn write_figures(name: &str, figures: Record, page: &mut Page) -> Result<(), Error> {
+pub(super) fn write_figures(name: &str, figures: Record, page: &mut Page) -> Result<(), Error> {
     let mut grid = Grid::new(["figure", "value"]);
     let single = figures
         .iter()
@@ -79,7 +77,7 @@ fn write_figures(name: &str, figures: Record, page: &mut Page) -> Result<(), Err
     page.table_and_data(name, &grid)
 }
 
-fn described(delay: Delay) -> String {
+pub(super) fn described(delay: Delay) -> String {
     let label = delay.std_error.map_or("exact".into(), |error| format!("simulated, ± {error:.3}"));
     format!("{:.4} bits ({label})", delay.mean_delay)
 }
@@ -101,51 +99,4 @@ pub(super) fn analyze(
     page.finding(format!("{name}: the mean delay is {}.", described(profile.delay)));
     write_figures(name, figures, page)?;
     page.table_and_data(&format!("{name}-code"), &table.grid())
-}
-
-pub(super) fn search(
-    name: &str,
-    table: &CodeTable,
-    max_length: Option<u8>,
-    search: &Search,
-    page: &mut Page,
-) -> Result<(), Error> {
-    let found = search.run(table.source(), &allowed_lengths(table, max_length))?;
-    let (own, canonical) = (described(found.profile.delay), described(found.canonical));
-    page.finding(format!("{name}: the code found waits {own}, and the canonical one {canonical}."));
-    write_figures(name, search_figures(table, &found)?, page)?;
-    let (name, table) = (format!("{name}-code"), table.with_code(found.code)?);
-    page.table_and_data(&name, &table.grid())?;
-    page.code(&name, &table)
-}
-
-pub(super) fn tradeoff(
-    name: &str,
-    table: &CodeTable,
-    max_length: Option<u8>,
-    search: &Search,
-    page: &mut Page,
-) -> Result<(), Error> {
-    let frontier = search.tradeoff(table.source(), &allowed_lengths(table, max_length))?;
-    if let Some(point) = frontier.pick(None, Some(0.0)) {
-        page.finding(format!(
-            "{name}: a code with no delay is {:.2}% larger.",
-            point.overhead_percent
-        ));
-    }
-    page.table_and_data(name, &frontier_grid(&frontier_figures(table, &frontier)?))?;
-    for (point, row) in frontier.points().iter().zip(1..) {
-        page.code(&format!("{name}-row-{row}"), &table.with_code(point.code.clone())?)?;
-    }
-    page.figure(name, frontier_plot(&frontier))
-}
-
-/// The lengths that a search may use for a table: its own if the input gave them.
-pub fn allowed_lengths(table: &CodeTable, max_length: Option<u8>) -> Lengths {
-    let lengths = if table.has_given_lengths() {
-        Lengths::given(table.code().lengths())
-    } else {
-        Lengths::optimal()
-    };
-    lengths.max_length(max_length)
 }
