@@ -1,11 +1,11 @@
-//! The frontier of size against delay.
+//! Finds the frontier of size against delay.
 
 use huffcode::{LengthVector, PrefixCode, Source};
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use crate::{
-    Error, Family, Found, Lengths, Method, Objective, Profile, Progress, Random, Search,
+    Error, Family, FixFree, Frontier, Lengths, Method, Point, Profile, Progress, Random, Search,
     delay::{Measured, is_below},
     exhaustive, local, search,
     vectors::{self, Ranking},
@@ -19,78 +19,6 @@ const TILTS: [f64; 14] =
     [0.75, 0.85, 0.9, 0.95, 1.0, 1.0, 1.0, 1.0, 1.05, 1.1, 1.15, 1.2, 1.35, 1.6];
 /// If no more vectors than this are smaller than the fix-free code, all are tried.
 const MAX_LISTED: usize = 256;
-
-/// One code of a [`Frontier`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Point {
-    /// Its kind.
-    pub family: Family,
-    /// The code.
-    pub code: PrefixCode,
-    /// Its figures.
-    pub profile: Profile,
-    /// Its extra size over a Huffman code, in percent.
-    pub overhead_percent: f64,
-    /// For a Huffman code, whether none has less delay. For a fix-free code, whether none is smaller.
-    pub proven_optimal: bool,
-}
-
-/// The result of [`Search::tradeoff`].
-#[derive(Clone, Debug, PartialEq)]
-pub struct Frontier {
-    points: Vec<Point>,
-    objective: Objective,
-    /// How the Huffman code was found.
-    huffman_method: Method,
-}
-
-impl Frontier {
-    /// The canonical baseline, and then codes of rising size and falling delay, down to none.
-    pub fn points(&self) -> &[Point] {
-        &self.points
-    }
-
-    /// The delay that the frontier was made for.
-    pub fn objective(&self) -> Objective {
-        self.objective
-    }
-
-    /// The code of least delay within the limit on overhead. With only a limit on delay, the
-    /// smallest code within that. `None` if no code meets both.
-    pub fn pick(
-        &self,
-        max_overhead_percent: Option<f64>,
-        max_delay: Option<f64>,
-    ) -> Option<&Point> {
-        let is_within =
-            |value: f64, limit: Option<f64>| limit.is_none_or(|limit| value <= limit + 1e-9);
-        let mut allowed = self.points[1..].iter().filter(|point| {
-            is_within(point.overhead_percent, max_overhead_percent)
-                && is_within(point.profile.delay.get(self.objective), max_delay)
-        });
-        if max_overhead_percent.is_some() { allowed.next_back() } else { allowed.next() }
-    }
-
-    /// A point as the result of a search. A larger code is proven optimal only as the smallest
-    /// with no delay.
-    pub fn found(&self, point: &Point) -> Found {
-        let method = match point.family {
-            Family::Huffman => self.huffman_method,
-            _ if point.proven_optimal => Method::Exhaustive,
-            _ => Method::Local,
-        };
-        let Point { code, profile, proven_optimal, .. } = point.clone();
-        Found {
-            code,
-            profile,
-            canonical: self.points[0].profile.delay,
-            method,
-            proven_optimal,
-            ties: None,
-        }
-    }
-}
 
 impl Search {
     /// Codes from the best Huffman code to a fix-free one, for about three times a search's work.
@@ -114,17 +42,29 @@ impl Search {
                 if is_larger { 100.0 * (profile.mean_length / least - 1.0) } else { 0.0 };
             Point { family, code, profile, overhead_percent, proven_optimal }
         };
-        let mut points =
-            vec![point(Family::Huffman, huffman.code, huffman.profile, huffman.proven_optimal)];
+        let canonical = PrefixCode::canonical(&baseline);
+        let canonical =
+            point(Family::Canonical, canonical.clone(), Profile::of(&canonical, source)?, false);
+        let best = point(Family::Huffman, huffman.code, huffman.profile, huffman.proven_optimal);
 
         let work = self.effort.work();
         self.progress.begin(2 * work);
-        let fix_free = self.fix_free_within(&covered, max_length, work / 2)?;
-        let mut found = vec![Measured::new(fix_free.code.clone(), source)?];
+        let fix_free = match best.code.is_fix_free() {
+            true => FixFree { code: best.code.clone(), proven_optimal: true },
+            false => self.fix_free_within(&covered, max_length, work / 2)?,
+        };
         let ceiling = fix_free.code.mean_length(source)?;
+        let mut found = vec![
+            Candidate { code: fix_free.code, size: ceiling, delay: 0.0 },
+            Candidate {
+                code: canonical.code.clone(),
+                size: baseline_size,
+                delay: canonical.profile.delay.get(self.objective),
+            },
+        ];
         if is_below(least, ceiling) {
             let mut starts = self.relaxed_starts(&covered, max_length, ceiling, work / 2)?;
-            starts.push(PrefixCode::canonical(&baseline));
+            starts.push(canonical.code.clone());
             starts.retain(|code| code.mean_length(source).is_ok_and(|size| size < ceiling));
             let share = work / starts.len().max(1) as u64;
             let polished =
@@ -132,28 +72,23 @@ impl Search {
             found.extend(polished.collect::<Result<Vec<_>, _>>()?);
         }
 
-        let size = |measured: &Measured| measured.code.mean_length(source).unwrap_or(f64::INFINITY);
-        found.sort_by(|a, b| size(a).total_cmp(&size(b)));
-        let front = undominated(found, size, |measured| measured.delay.get(self.objective));
-        let profiles: Vec<_> =
-            front.par_iter().map(|code| Profile::of_measured(code, source)).collect();
-        for (Measured { code, delay, .. }, profile) in front.into_iter().zip(profiles) {
-            let (profile, last) = (profile?, &points[points.len() - 1].profile);
-            let gains = is_below(delay.get(self.objective), last.delay.get(self.objective));
-            let (is_free, is_fix_free) =
-                (!is_below(least, profile.mean_length), code.is_fix_free());
-            if gains && is_free {
-                points[0] = point(Family::Huffman, code.clone(), profile.clone(), false);
+        let mut points = vec![canonical, best];
+        for Candidate { code, size, delay } in undominated(found) {
+            let gains = is_below(delay, points[points.len() - 1].profile.delay.get(self.objective));
+            let (is_free, is_fix_free) = (!is_below(least, size), code.is_fix_free());
+            if !(gains || (is_free && is_fix_free)) {
+                continue;
             }
-            if is_fix_free && (gains || is_free) {
+            let profile = Profile::of(&code, source)?;
+            if gains && is_free {
+                points[1] = point(Family::Huffman, code.clone(), profile.clone(), false);
+            }
+            if is_fix_free {
                 points.push(point(Family::FixFree, code, profile, fix_free.proven_optimal));
-            } else if gains && !is_free {
+            } else if !is_free {
                 points.push(point(Family::Relaxed, code, profile, false));
             }
         }
-        let canonical = PrefixCode::canonical(&baseline);
-        let profile = Profile::of(&canonical, source)?;
-        points.insert(0, point(Family::Canonical, canonical, profile, false));
         Ok(Frontier { points, objective: self.objective, huffman_method: huffman.method })
     }
 
@@ -194,7 +129,7 @@ impl Search {
     }
 
     /// The best code with the lengths of `start` that this much work finds.
-    fn polish(&self, start: PrefixCode, source: &Source, work: u64) -> Result<Measured, Error> {
+    fn polish(&self, start: PrefixCode, source: &Source, work: u64) -> Result<Candidate, Error> {
         let vectors = [start.lengths()];
         let codes = if search::count(&vectors, source)?.1 <= work {
             self.progress.advance(work);
@@ -202,7 +137,8 @@ impl Search {
         } else {
             local::search(self, &[start], source, work)
         };
-        self.best_of(codes, source)
+        let Measured { code, delay, .. } = self.best_of(codes, source)?;
+        Ok(Candidate { size: code.mean_length(source)?, code, delay: delay.get(self.objective) })
     }
 }
 
@@ -216,13 +152,21 @@ fn covering(source: &Source, lengths: &LengthVector) -> Result<Source, Error> {
     Ok(Source::new(weights.collect::<Vec<_>>())?)
 }
 
-/// Of items in order of rising size, those that no other matches in both size and delay.
-fn undominated<T>(items: Vec<T>, size: impl Fn(&T) -> f64, delay: impl Fn(&T) -> f64) -> Vec<T> {
-    let mut front: Vec<T> = Vec::new();
-    for item in items {
-        if front.last().is_none_or(|last| is_below(delay(&item), delay(last))) {
-            front.pop_if(|last| !is_below(size(last), size(&item)));
-            front.push(item);
+/// A code that may belong to the frontier. Its analysis is too large to keep for all of them.
+struct Candidate {
+    code: PrefixCode,
+    size: f64,
+    delay: f64,
+}
+
+/// Those that no other matches in both size and delay, the smallest first.
+fn undominated(mut candidates: Vec<Candidate>) -> Vec<Candidate> {
+    candidates.sort_by(|a, b| a.size.total_cmp(&b.size));
+    let mut front: Vec<Candidate> = Vec::new();
+    for candidate in candidates {
+        if front.last().is_none_or(|last| is_below(candidate.delay, last.delay)) {
+            front.pop_if(|last| !is_below(last.size, candidate.size));
+            front.push(candidate);
         }
     }
     front

@@ -10,7 +10,7 @@ use crate::Error;
 pub const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// Parsers take many times a value's size in memory, so the values are limited too.
-const MAX_SEPARATORS: usize = 24 * huffcode::MAX_SYMBOLS;
+const MAX_SEPARATORS: usize = 16 * huffcode::MAX_SYMBOLS;
 
 /// Reads up to one byte more than [`MAX_FILE_BYTES`], so that an endless input is refused too.
 pub fn read_limited(input: impl Read) -> Result<Vec<u8>, Error> {
