@@ -91,22 +91,36 @@ impl Page {
         self.body += &format!("<p>{}</p>\n", html(text));
     }
 
-    pub fn notes(&mut self, notes: &[String]) {
-        if !notes.is_empty() {
-            self.body += &list("ol", notes);
-        }
-    }
-
     pub fn finding(&mut self, sentence: String) {
         self.report.verdict.push(sentence);
     }
 
-    /// A table for people. If it `has_notes`, rows with a mark in their last column stand out.
-    pub fn table(&mut self, name: &str, grid: &Grid, has_notes: bool) -> Result<(), Error> {
-        let class = if has_notes { "table noted" } else { "table" };
-        self.body += &format!("<div class=\"{class}\">{}</div>\n", grid.render(Markup::Html));
-        self.file(Output::Markdown, format!("{name}.md"), grid.render(Markup::Markdown))?;
-        self.file(Output::Latex, format!("{name}.tex"), grid.render(Markup::Latex))
+    /// A table for people. If there are `notes`, its last column holds their numbers.
+    pub fn table(&mut self, name: &str, grid: &Grid, notes: &[String]) -> Result<(), Error> {
+        let (class, below) = if notes.is_empty() {
+            ("table", String::new())
+        } else {
+            ("table noted", list("ol", notes))
+        };
+        self.body +=
+            &format!("<div class=\"{class}\">{}</div>\n{below}", grid.render(Markup::Html));
+        let numbered = |start: &str| -> String {
+            notes
+                .iter()
+                .zip(1..)
+                .map(|(note, number)| format!("{start}{number}. {note}\n"))
+                .collect()
+        };
+        self.file(
+            Output::Markdown,
+            format!("{name}.md"),
+            grid.render(Markup::Markdown) + &numbered("\n"),
+        )?;
+        self.file(
+            Output::Latex,
+            format!("{name}.tex"),
+            grid.render(Markup::Latex) + &numbered("% "),
+        )
     }
 
     /// A table for programs.
@@ -115,7 +129,7 @@ impl Page {
     }
 
     pub fn table_and_data(&mut self, name: &str, grid: &Grid) -> Result<(), Error> {
-        self.table(name, grid, false).and_then(|()| self.data(name, grid))
+        self.table(name, grid, &[]).and_then(|()| self.data(name, grid))
     }
 
     pub fn code(&mut self, name: &str, table: &CodeTable) -> Result<(), Error> {

@@ -6,7 +6,8 @@ use mbdd_table::{CodeTable, Label, Markup};
 use crate::trace::shown_labels;
 
 /// Distances in the SVG.
-const LEAF_WIDTH: f64 = 46.0;
+const LEAF_GAP: f64 = 20.0;
+const NULL_WIDTH: f64 = 32.0;
 const LEVEL_HEIGHT: f64 = 54.0;
 const TOP: f64 = 50.0;
 const MIN_WIDTH: f64 = 330.0;
@@ -97,9 +98,11 @@ impl TreeView {
     pub fn side_by_side(views: &[Self]) -> String {
         let (mut groups, mut width, mut height) = (String::new(), 0.0, 0.0);
         for view in views {
-            let mut canvas = Canvas::default();
+            let longest = view.labels.iter().map(|label| label.to_string().chars().count()).max();
+            let square = (9.0 * longest.unwrap_or(0) as f64).clamp(26.0, 240.0);
+            let mut canvas = Canvas { square, ..Canvas::default() };
             view.draw(Some(Node::ROOT), 0, &mut canvas);
-            let own_width = MIN_WIDTH.max(canvas.width + LEAF_WIDTH);
+            let own_width = MIN_WIDTH.max(canvas.width + square + LEAF_GAP);
             groups += &format!(
                 "<text x=\"{:.0}\" y=\"22\" font-size=\"16\">{}</text>\n\
                  <g transform=\"translate({:.0} 0)\">\n<g stroke=\"#8a949e\">\n{}</g>\n{}</g>\n",
@@ -132,7 +135,9 @@ impl TreeView {
                 x
             }
             // A hidden null node still takes room, so that an only child leans to its side.
-            None => canvas.make_room(if node.is_some() { LEAF_WIDTH } else { 0.7 * LEAF_WIDTH }),
+            None => {
+                canvas.make_room(if node.is_some() { canvas.square + LEAF_GAP } else { NULL_WIDTH })
+            }
         };
         if node.is_some() || self.shows_nulls {
             canvas.node(
@@ -148,6 +153,8 @@ impl TreeView {
 
 #[derive(Default)]
 struct Canvas {
+    /// The width of a codeword's square, which grows to hold the longest name.
+    square: f64,
     edges: String,
     nodes: String,
     width: f64,
@@ -177,16 +184,17 @@ impl Canvas {
         let fill = if class == Some("V") { "#ffd9a8" } else { "#dcebf7" };
         self.nodes += &match (&name, class) {
             (Some(_), _) => format!(
-                "<rect x=\"{:.1}\" y=\"{}\" width=\"26\" height=\"24\" fill=\"{fill}\" stroke=\"#333\"/>\n",
-                x - 13.0,
-                y - 12.0
+                "<rect x=\"{:.1}\" y=\"{}\" width=\"{}\" height=\"24\" fill=\"{fill}\" stroke=\"#333\"/>\n",
+                x - self.square / 2.0,
+                y - 12.0,
+                self.square
             ),
             (None, Some("X")) => format!(
                 "<circle cx=\"{x:.1}\" cy=\"{y}\" r=\"7\" fill=\"#fff\" stroke=\"#333\" stroke-dasharray=\"2\"/>\n"
             ),
             (None, _) => format!("<circle cx=\"{x:.1}\" cy=\"{y}\" r=\"6\" fill=\"#555\"/>\n"),
         };
-        let corner = (x + if name.is_some() { 20.0 } else { 14.0 }, y + 4.5);
+        let corner = (x + if name.is_some() { self.square / 2.0 + 7.0 } else { 14.0 }, y + 4.5);
         self.text((x, y + 4.5), &name.unwrap_or_default(), "#000");
         self.text(corner, class.filter(|_| shows_class).unwrap_or_default(), "#a34700");
     }

@@ -16,10 +16,10 @@ use crate::{
 
 /// The key of each column of delays in the CSV, and its heading for people.
 const DELAYS: [(&str, &str); 10] = [
-    ("min_simulated", "min simulated"),
+    ("min_simulated", "min sim."),
     ("min_exact", "min exact"),
     ("min_paper", "min paper"),
-    ("max_simulated", "max simulated"),
+    ("max_simulated", "max sim."),
     ("max_exact", "max exact"),
     ("max_paper", "max paper"),
     ("search_exact", "search exact"),
@@ -216,9 +216,7 @@ fn write(
         };
         grid.push(start.into_iter().chain(columns.iter().map(number)).chain(mark));
     }
-    page.table(name, &grid, !notes.is_empty())?;
-    page.notes(&notes);
-    Ok(())
+    page.table(name, &grid, &notes)
 }
 
 fn findings(rows: &[Row], page: &mut Page) {
