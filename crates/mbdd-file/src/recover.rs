@@ -31,7 +31,7 @@ pub fn recover(
 ) -> Result<Report, Error> {
     let mut file = Stored::new(Holed::new(input, holes))?;
     let (header, shift) = best_header(&mut file)?;
-    let start = Landmark { anchor: Anchor::START, shift: 0, is_intact: false };
+    let start = Landmark { anchor: Anchor::START, shift: 0, origin: Origin::Header };
     let (decoder, report) = (header.decoder(), Report::default());
     let mut walk = Walk { file, holes, header, decoder, output, report, at: start };
 
@@ -46,7 +46,7 @@ pub fn recover(
     if shift.is_none() && walk.file.length < walk.header.block_offset(walk.header.blocks()) {
         walk.read_to_the_cut()?;
     } else {
-        walk.cross(Landmark { anchor: end, shift: shift.unwrap_or(0), is_intact: false })?;
+        walk.cross(Landmark { anchor: end, shift: shift.unwrap_or(0), origin: Origin::Header })?;
     }
     walk.output.flush().map_err(Error::Write)?;
     Ok(walk.report)
@@ -78,8 +78,16 @@ struct Landmark {
     anchor: Anchor,
     /// How far its block is from its place, because bytes before it were added or removed.
     shift: i64,
-    /// Whether that block passes its checksum.
-    is_intact: bool,
+    origin: Origin,
+}
+
+/// What tells of a landmark.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    /// It gives the stream's start and end.
+    Header,
+    DamagedBlock,
+    IntactBlock,
 }
 
 struct Walk<'a, R, W> {
@@ -117,10 +125,10 @@ impl<R: Read + Seek, W: Write> Walk<'_, R, W> {
             let record = block::read_record(&self.header, block, &bytes);
             match record.filter(|record| self.header.can_follow(self.at.anchor, record.anchor)) {
                 Some(Record { anchor, is_intact: true }) => {
-                    return Ok(Some(Landmark { anchor, shift, is_intact: true }));
+                    return Ok(Some(Landmark { anchor, shift, origin: Origin::IntactBlock }));
                 }
-                Some(Record { anchor, is_intact }) => {
-                    found = Some(Landmark { anchor, shift, is_intact })
+                Some(Record { anchor, .. }) => {
+                    found = Some(Landmark { anchor, shift, origin: Origin::DamagedBlock })
                 }
                 None => {}
             }
@@ -130,7 +138,9 @@ impl<R: Read + Seek, W: Write> Walk<'_, R, W> {
 
     /// Writes the codewords that lie wholly within an intact block.
     fn read_block(&mut self, block: u64) -> Result<(), Error> {
-        let Landmark { anchor: start, shift, is_intact: true } = self.at else { return Ok(()) };
+        let Landmark { anchor: start, shift, origin: Origin::IntactBlock } = self.at else {
+            return Ok(());
+        };
         let bits = start.bit..self.header.end.bit.min((block + 1) * PAYLOAD_BITS);
         let (symbols, end) = self.window(&bits, shift)?.head(&self.decoder, bits);
         let end = end.map(|bit| Anchor { symbol: start.symbol + symbols.len() as u64, bit });
@@ -151,13 +161,14 @@ impl<R: Read + Seek, W: Write> Walk<'_, R, W> {
             let (symbols, end) = self.window(&bits, from.shift)?.head(&self.decoder, bits.clone());
             if end == Some(bits.end) && symbols.len() as u64 == count {
                 // Between two intact neighbours lies at most the one codeword that they share.
-                let is_checked = from.is_intact && next.is_intact && count <= 1;
+                let is_checked =
+                    [from.origin, next.origin] == [Origin::IntactBlock; 2] && count <= 1;
                 return self
                     .write(&symbols, if is_checked { Trust::Verified } else { Trust::Unverified });
             }
         }
 
-        let damage = hole.clone().unwrap_or_else(|| likely_damage(&bits));
+        let damage = hole.clone().unwrap_or_else(|| likely_damage(from, next));
         let after = damage.end.max(bits.end.saturating_sub(2 * PAYLOAD_BITS))..bits.end;
         let (tail, reach) = self.window(&after, next.shift)?.tail(&self.decoder, after.clone());
         // Where the backward run met the damage, the guess was too early.
@@ -208,9 +219,11 @@ impl<R: Read + Seek, W: Write> Walk<'_, R, W> {
 
 /// A block that starts between two landmarks has lost its record, so the damage covers its start.
 /// With no such block, a seam in the middle misplaces at most half of the symbols.
-fn likely_damage(bits: &Range<u64>) -> Range<u64> {
-    let first = (bits.start + 1).next_multiple_of(PAYLOAD_BITS);
-    let last = (bits.end / PAYLOAD_BITS).saturating_sub(1) * PAYLOAD_BITS;
-    let middle = bits.start.midpoint(bits.end);
-    if first <= last { first..last } else { middle..middle }
+fn likely_damage(from: Landmark, to: Landmark) -> Range<u64> {
+    let (start, end) = (from.anchor.bit, to.anchor.bit);
+    let first = (start + u64::from(from.origin != Origin::Header)).div_ceil(PAYLOAD_BITS);
+    let after =
+        if to.origin == Origin::Header { end.div_ceil(PAYLOAD_BITS) } else { end / PAYLOAD_BITS };
+    let middle = start.midpoint(end);
+    if first < after { first * PAYLOAD_BITS..(after - 1) * PAYLOAD_BITS } else { middle..middle }
 }

@@ -136,6 +136,8 @@ fn the_rest_survives_the_loss_of_either_end_or_of_the_middle() {
         recover(&damaged.concat(), &[], &contents).1
     };
     assert!(wrong(&[&[0; 4096], &file[4096..]]) < 8192);
+    // The first record is gone, so the rest of its block is read from the block's end.
+    assert!(wrong(&[&[0; 400], &file[400..]]) < 800);
     assert!(wrong(&[&file[4096..]]) < 8192);
     assert!(wrong(&[&file[..file.len() - 3000]]) < 6000);
     assert!(wrong(&[&file[..20_000], &file[20_100..]]) < 8192);
