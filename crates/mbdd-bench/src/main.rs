@@ -153,7 +153,13 @@ fn main() -> Result<()> {
     println!("{METHOD}");
     let paths: Vec<std::path::PathBuf> = std::env::args_os().skip(1).map(Into::into).collect();
     if paths.is_empty() {
-        return measure("built-in text", &mbdd_testkit::text(MAX_BLOCK, 1));
+        // Independent bytes, as frequent as they are in an English paragraph.
+        let symbols =
+            mbdd_sim::random_message(&Source::from_bytes(METHOD.as_bytes())?, MAX_BLOCK, 1);
+        return measure(
+            "built-in text",
+            &symbols.iter().map(|&byte| byte as u8).collect::<Vec<_>>(),
+        );
     }
     paths.iter().try_for_each(|path| {
         let name = path.display().to_string();
