@@ -17,18 +17,25 @@ struct State {
 fn state() -> MutexGuard<'static, State> {
     static STATE: Mutex<State> = Mutex::new(State { search: None, unfinished: Vec::new() });
     static HANDLER: Once = Once::new();
-    // Without a handler, Ctrl-C still ends the program.
-    HANDLER.call_once(|| drop(ctrlc::set_handler(on_signal)));
+    HANDLER.call_once(listen);
     STATE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn on_signal() {
-    let mut state = state();
-    if let Some(search) = state.search.take() {
-        return search.stop();
+/// If a handler cannot be set, its signal still ends the program. SIGHUP is left to `nohup`.
+fn listen() {
+    let _ = ctrlc::set_handler(|| {
+        let search = state().search.take();
+        search.map_or_else(|| abandon(130), |search| search.stop());
+    });
+    #[cfg(unix)]
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new([signal_hook::consts::SIGTERM]) {
+        std::thread::spawn(move || signals.forever().for_each(|_| abandon(143)));
     }
-    state.unfinished.iter().for_each(|path| drop(fs::remove_file(path)));
-    process::exit(130);
+}
+
+fn abandon(status: i32) {
+    state().unfinished.iter().for_each(|path| drop(fs::remove_file(path)));
+    process::exit(status);
 }
 
 /// Makes the next Ctrl-C stop this search.

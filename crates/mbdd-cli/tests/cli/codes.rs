@@ -116,3 +116,22 @@ fn bad_input_gets_its_cause() {
     }
     assert_eq!(desk.names(), ["book.txt"]);
 }
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_keeps_the_best_code_and_termination_leaves_no_file() {
+    for (signal, names) in [("-INT", &["book.txt", "code.toml"][..]), ("-TERM", &["book.txt"])] {
+        let desk = Desk::new();
+        let mut child =
+            desk.command("search --sample book.txt --effort high -o code.toml").spawn().unwrap();
+        // The draft of the output appears just before the search starts.
+        while desk.names().len() < 2 && child.try_wait().unwrap().is_none() {
+            std::thread::yield_now();
+        }
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        let kill = format!("kill {signal} {}", child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert_eq!(child.wait_with_output().unwrap().status.success(), signal == "-INT");
+        assert_eq!(desk.names(), names);
+    }
+}
