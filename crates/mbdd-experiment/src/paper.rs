@@ -2,7 +2,7 @@
 
 use huffcode::LengthVector;
 
-/// Two values differ if their gap is above this share of the larger one.
+/// Past these shares of the exact value, a printed one counts as different.
 const MIN_TOLERANCE: f64 = 0.07;
 const TOLERANCE: f64 = 0.10;
 
@@ -38,7 +38,7 @@ pub(crate) fn anti_uniform(symbols: usize) -> Option<[f64; 2]> {
 }
 
 fn is_near(printed: f64, exact: f64, tolerance: f64) -> bool {
-    (printed - exact).abs() <= tolerance * exact.max(printed)
+    (printed - exact).abs() <= tolerance * exact
 }
 
 /// Whether the least delay, the greatest and the search's result agree.
