@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
-use mbdd_table::{Cell, Grid, Markup};
+use mbdd_table::{Grid, Markup};
 use serde_json::{Map, Value};
 
 pub type Record = Map<String, Value>;
@@ -48,18 +48,15 @@ impl Format {
 
     /// One result: a row of CSV, or else a line for each figure.
     pub fn record(self, record: Record) -> String {
-        let shown = record.iter().filter(|(key, value)| match value {
-            Value::Array(_) => *key == "codewords" && self == Self::Csv,
-            Value::Null => self == Self::Csv && *key != "witness",
-            other => !other.is_object(),
-        });
         let grid = if self == Self::Csv {
+            // The columns must not depend on which figures are null.
+            let shown = record.iter().filter(|(key, value)| {
+                *key == "codewords" || !(value.is_array() || *key == "witness")
+            });
             let keys: Vec<&str> = shown.map(|(key, _)| key.as_str()).collect();
             Grid::of_records(&keys, std::slice::from_ref(&record))
         } else {
-            let mut grid = Grid::new(["figure", "value"]);
-            shown.for_each(|(key, value)| grid.push([Cell::text(key), value.into()]));
-            grid
+            Grid::of_figures(&record)
         };
         self.table(&grid, record)
     }

@@ -4,7 +4,7 @@ use huffcode::Symbol;
 use mbdd_exact::WorstCase;
 use mbdd_search::{Found, Frontier, Profile};
 use mbdd_sim::Estimate;
-use mbdd_table::{CodeTable, Grid, Label};
+use mbdd_table::{CodeTable, Grid};
 use serde_json::{Map, Value, json};
 
 use crate::Error;
@@ -15,18 +15,10 @@ pub(crate) fn record(object: Value) -> Record {
     if let Value::Object(record) = object { record } else { Record::new() }
 }
 
-pub(crate) fn label_value(label: &Label) -> Value {
-    if let Label::Name(name) = label { json!(name) } else { json!(label.value()) }
-}
-
 /// A code's table and its figures: what `mbdd analyze` prints as JSON.
 pub fn figures(table: &CodeTable, profile: &Profile) -> Map<String, Value> {
     let names = |symbols: &[Symbol]| -> Value {
-        symbols
-            .iter()
-            .filter_map(|&s| table.labels().get(usize::from(s)))
-            .map(label_value)
-            .collect()
+        symbols.iter().filter_map(|&s| table.labels().get(usize::from(s))).collect()
     };
     let (worst_case, witness) = match &profile.worst_case {
         Some(WorstCase::Bounded(bits)) => (json!(bits), Value::Null),

@@ -5,7 +5,7 @@ use huffcode::{Codeword, Symbol};
 use mbdd_table::{Cell, CodeTable, Grid, Label};
 use serde_json::{Value, json};
 
-use crate::{Error, figures::label_value};
+use crate::Error;
 
 /// Each row lists all pending symbols, so a trace can grow with the square of its bits.
 const MAX_BITS: usize = 2048;
@@ -101,7 +101,7 @@ impl Trace {
 
     /// The same as an object, with `steps`, `flushed` and the `message` in its own order.
     pub fn to_json(&self) -> Value {
-        let names = |symbols: &[Symbol]| self.names(symbols).map(label_value).collect::<Value>();
+        let names = |symbols: &[Symbol]| self.names(symbols).collect::<Value>();
         let scenario = |(pending, pointer): &(Vec<Symbol>, Option<Codeword>)| json!({ "pending": names(pending), "pointer": pointer.map_or(String::new(), |p| p.to_string()) });
         let step = |(row, bits_read): (&Row, u64)| {
             json!({

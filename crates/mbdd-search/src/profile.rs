@@ -34,49 +34,53 @@ pub struct Profile {
 impl Profile {
     /// Computes the figures exactly where the state budget allows it.
     pub fn of(code: &PrefixCode, source: &Source) -> Result<Self, Error> {
-        Self::with(code, source, || Self::of_waits(&Measured::new(code.clone(), source)?, source))
+        Self::with(code, source, || Waits::of(&Measured::new(code.clone(), source)?, source))
     }
 
     pub(crate) fn of_measured(measured: &Measured, source: &Source) -> Result<Self, Error> {
-        Self::with(&measured.code, source, || Self::of_waits(measured, source))
+        Self::with(&measured.code, source, || Waits::of(measured, source))
     }
 
-    /// The list's size takes as long as the delays, and needs nothing from them.
+    /// The list's size takes as long as the waits, and needs nothing from them.
     fn with(
         code: &PrefixCode,
         source: &Source,
-        waits: impl FnOnce() -> Result<Self, Error> + Send,
+        waits: impl FnOnce() -> Result<Waits, Error> + Send,
     ) -> Result<Self, Error> {
         let list =
             || (mbdd_exact::list_size(code, source), mbdd_exact::spoiled_symbols(code, source));
         let (waits, (list, spoiled)) = rayon::join(waits, list);
-        let waits = waits?;
-        Ok(Self {
-            work_per_bit: list
-                .as_ref()
-                .map_or_else(|_| simulated_work(code, source), |list| list.mean),
-            max_list_size: list.ok().map(|list| list.max),
-            spoiled_symbols: spoiled.ok(),
-            ..waits
-        })
-    }
-
-    fn of_waits(
-        Measured { code, delay, analysis }: &Measured,
-        source: &Source,
-    ) -> Result<Self, Error> {
+        let (Waits { delay, quantiles, worst_case }, list) = (waits?, list.ok());
         Ok(Self {
             mean_length: code.mean_length(source)?,
-            delay: *delay,
-            symbol_delay_quantiles: match analysis {
-                Some(analysis) => analysis.symbol_delay_quantiles(SHARES),
-                None => simulated_quantiles(code, source)?,
-            },
-            worst_case: analysis.as_ref().map(Analysis::worst_case),
-            work_per_bit: 1.0,
-            max_list_size: None,
-            spoiled_symbols: None,
+            delay,
+            symbol_delay_quantiles: quantiles,
+            worst_case,
+            work_per_bit: list.map_or_else(|| simulated_work(code, source), |list| list.mean),
+            max_list_size: list.map(|list| list.max),
+            spoiled_symbols: spoiled.ok(),
             m_measure: MMeasure::of(code),
+        })
+    }
+}
+
+/// The figures that come from the analysis of the delay.
+struct Waits {
+    delay: Delay,
+    quantiles: [Option<u64>; 3],
+    worst_case: Option<WorstCase>,
+}
+
+impl Waits {
+    fn of(Measured { code, delay, analysis }: &Measured, source: &Source) -> Result<Self, Error> {
+        let quantiles = match analysis {
+            Some(analysis) => analysis.symbol_delay_quantiles(SHARES),
+            None => simulated_quantiles(code, source)?,
+        };
+        Ok(Self {
+            delay: *delay,
+            quantiles,
+            worst_case: analysis.as_ref().map(Analysis::worst_case),
         })
     }
 }

@@ -53,10 +53,6 @@ impl CodeTable {
 
     /// The lists of [`Export::Json`]. `symbols` is left out if the input named none.
     pub fn to_json(&self) -> Map<String, Value> {
-        let label = |label: &Label| match label {
-            Label::Value(value) => json!(value),
-            Label::Name(name) => json!(name),
-        };
         let weight = |&weight: &f64| {
             if weight.fract() == 0.0 && weight < 1e15 {
                 json!(weight as u64)
@@ -66,7 +62,7 @@ impl CodeTable {
         };
         let mut lists = Map::new();
         if self.has_labels {
-            lists.insert("symbols".into(), self.labels.iter().map(label).collect());
+            lists.insert("symbols".into(), self.labels.iter().collect());
         }
         lists.insert("weights".into(), self.source.weights().iter().map(weight).collect());
         lists.insert("lengths".into(), json!(self.code.lengths().as_slice()));

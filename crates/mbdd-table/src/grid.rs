@@ -103,6 +103,17 @@ impl Grid {
         grid
     }
 
+    /// One row for each single value of a JSON object. Lists, objects and nulls are left out.
+    pub fn of_figures(record: &Map<String, Value>) -> Self {
+        let mut grid = Self::new(["figure", "value"]);
+        for (key, value) in record {
+            if !matches!(value, Value::Array(_) | Value::Object(_) | Value::Null) {
+                grid.push([Cell::text(key), value.into()]);
+            }
+        }
+        grid
+    }
+
     /// Adds a row, and pads or cuts it to the header's width.
     pub fn push(&mut self, row: impl IntoIterator<Item = Cell>) {
         let padded = row.into_iter().chain(std::iter::repeat(Cell::Empty));

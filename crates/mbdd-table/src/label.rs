@@ -29,6 +29,16 @@ impl Label {
     }
 }
 
+/// A value is a number, and a name is a string.
+impl From<&Label> for serde_json::Value {
+    fn from(label: &Label) -> Self {
+        match label {
+            Label::Value(value) => (*value).into(),
+            Label::Name(name) => name.as_str().into(),
+        }
+    }
+}
+
 /// A name that would be invisible, or would break a line, is quoted and escaped.
 impl fmt::Display for Label {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

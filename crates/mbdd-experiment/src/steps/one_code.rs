@@ -8,7 +8,6 @@ use serde_json::json;
 use super::Sampling;
 use crate::{
     Error, Trace, TreeView, figures,
-    figures::Record,
     plot::{Chart, Mark, Series},
     report::Page,
 };
@@ -67,16 +66,6 @@ pub(super) fn trace(name: &str, trace: &Trace, page: &mut Page) -> Result<(), Er
     page.table_and_data(name, &trace.grid())
 }
 
-/// The figures that are single values, one a row.
-pub(super) fn write_figures(name: &str, figures: Record, page: &mut Page) -> Result<(), Error> {
-    let mut grid = Grid::new(["figure", "value"]);
-    let single = figures
-        .iter()
-        .filter(|(_, value)| !(value.is_array() || value.is_object() || value.is_null()));
-    single.for_each(|(key, value)| grid.push([Cell::text(key), value.into()]));
-    page.table_and_data(name, &grid)
-}
-
 pub(super) fn described(delay: Delay) -> String {
     let label = delay.std_error.map_or("exact".into(), |error| format!("simulated, ± {error:.3}"));
     format!("{:.4} bits ({label})", delay.mean_delay)
@@ -97,6 +86,6 @@ pub(super) fn analyze(
         page.paragraph(&format!("Simulated on {sampling}."));
     }
     page.finding(format!("{name}: the mean delay is {}.", described(profile.delay)));
-    write_figures(name, figures, page)?;
+    page.table_and_data(name, &Grid::of_figures(&figures))?;
     page.table_and_data(&format!("{name}-code"), &table.grid())
 }

@@ -1,9 +1,9 @@
 //! The steps that look for codes.
 
 use mbdd_search::{Lengths, Search};
-use mbdd_table::CodeTable;
+use mbdd_table::{CodeTable, Grid};
 
-use super::one_code::{described, write_figures};
+use super::one_code::described;
 use crate::{Error, frontier_figures, frontier_grid, frontier_plot, report::Page, search_figures};
 
 pub(super) fn run(
@@ -16,7 +16,7 @@ pub(super) fn run(
     let found = search.run(table.source(), &allowed_lengths(table, max_length))?;
     let (own, canonical) = (described(found.profile.delay), described(found.canonical));
     page.finding(format!("{name}: the code found waits {own}, and the canonical one {canonical}."));
-    write_figures(name, search_figures(table, &found)?, page)?;
+    page.table_and_data(name, &Grid::of_figures(&search_figures(table, &found)?))?;
     let (name, table) = (format!("{name}-code"), table.with_code(found.code)?);
     page.table_and_data(&name, &table.grid())?;
     page.code(&name, &table)
