@@ -7,12 +7,12 @@ use std::{
     str::FromStr,
 };
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, ensure};
 use clap::{
     Args, ValueEnum,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use mbdd_table::{CodeTable, Column, Inputs, Table};
+use mbdd_table::{CodeTable, Column, ColumnOrder, Inputs, Reader, Table};
 
 use crate::{files::is_standard, print};
 
@@ -58,8 +58,11 @@ pub struct SourceArgs {
     pub sample: Option<PathBuf>,
 
     /// Give a codeword to the bytes that the sample lacks, too
-    #[arg(long, requires = "sample")]
+    #[arg(long, requires = "sample", conflicts_with = "weights")]
     all_bytes: bool,
+
+    #[command(flatten)]
+    columns: ColumnsArg,
 
     /// The longest codeword allowed
     #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u8).range(1..=64))]
@@ -67,31 +70,31 @@ pub struct SourceArgs {
 }
 
 impl SourceArgs {
+    fn is_given(&self) -> bool {
+        self.lengths.is_some() || self.weights.is_some() || self.sample.is_some()
+    }
+
     pub fn table(&self) -> Result<CodeTable> {
+        ensure!(
+            self.is_given(),
+            "nothing to work on: give --lengths, --weights or --sample (see --help)"
+        );
         self.with_code(None, None)
     }
 
     /// `sample` is the sample's table, if the caller has read that already.
     fn with_code(&self, code: Option<&str>, sample: Option<Table>) -> Result<CodeTable> {
-        if code.is_none()
-            && self.lengths.is_none()
-            && self.weights.is_none()
-            && self.sample.is_none()
-        {
-            bail!("nothing to work on: give --code, --lengths, --weights or --sample (see --help)");
-        }
+        let [code, lengths, weights] =
+            self.columns.tables(code, self.lengths.as_deref(), self.weights.as_deref())?;
         let weights = match (&self.sample, sample) {
             (_, Some(sample)) => Some(sample),
             (Some(path), _) if is_standard(path) => {
                 Some(Table::from_sample(io::stdin(), self.all_bytes)?)
             }
             (Some(path), _) => Some(Table::read_sample(path, self.all_bytes)?),
-            (None, _) => table("--weights", self.weights.as_deref(), Column::Weight)?,
+            (None, _) => weights,
         };
-        let inputs = Inputs::new()
-            .code(table("--code", code, Column::Codeword)?)
-            .lengths(table("--lengths", self.lengths.as_deref(), Column::Length)?)
-            .weights(weights);
+        let inputs = Inputs::new().code(code).lengths(lengths).weights(weights);
         Ok(inputs.max_length(self.max_length).resolve()?)
     }
 }
@@ -99,7 +102,7 @@ impl SourceArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Source")]
 pub struct CodeArgs {
-    /// Codewords as they are sent, such as 0,10,11, or a table [default: the canonical code]
+    /// Codewords as they are sent, such as 0,10,11, a table, or hpack [default: the canonical code]
     #[arg(long, value_name = "LIST|FILE", allow_hyphen_values = true, conflicts_with = "lengths")]
     code: Option<String>,
 
@@ -109,6 +112,10 @@ pub struct CodeArgs {
 
 impl CodeArgs {
     pub fn table(&self) -> Result<CodeTable> {
+        ensure!(
+            self.code.is_some() || self.source.is_given(),
+            "nothing to work on: give --code, --lengths, --weights or --sample (see --help)"
+        );
         self.source.with_code(self.code.as_deref(), None)
     }
 
@@ -118,15 +125,63 @@ impl CodeArgs {
     }
 }
 
-/// Reads the value of a flag: a list, a file, or `-` for stdin.
-pub fn table(flag: &'static str, value: Option<&str>, wanted: Column) -> Result<Option<Table>> {
-    let read = |value: &str| match value {
-        "-" => Table::parse(&mbdd_table::read_limited(io::stdin())?, wanted),
-        _ => Table::from_path_or_list(value, Path::new(""), wanted),
-    };
-    let table = value.map(read).transpose().context(flag)?;
-    for note in table.iter().flat_map(Table::notes) {
-        print::message(format_args!("note: {flag}: {note}"));
+#[derive(Args)]
+pub struct ColumnsArg {
+    /// What a table's columns are, such as weight,symbol; - skips one [default: by their headings, or a guess]
+    #[arg(long, value_name = "NAMES", allow_hyphen_values = true)]
+    columns: Option<ColumnOrder>,
+}
+
+impl ColumnsArg {
+    /// Reads the values of `--code`, `--lengths` and `--weights`.
+    pub fn tables(
+        &self,
+        code: Option<&str>,
+        lengths: Option<&str>,
+        weights: Option<&str>,
+    ) -> Result<[Option<Table>; 3]> {
+        let tables = [
+            self.table("--code", code, Column::Codeword)?,
+            self.table("--lengths", lengths, Column::Length)?,
+            self.table("--weights", weights, Column::Weight)?,
+        ];
+        ensure!(
+            self.columns.is_none() || tables.iter().flatten().any(Table::follows_column_order),
+            "--columns fits no table here: it needs a file of rows, and must name the column \
+             that the file is read for (codeword, length or weight)"
+        );
+        Ok(tables)
     }
-    Ok(table)
+
+    /// A value is a list, a file, or `-` for stdin.
+    fn table(
+        &self,
+        flag: &'static str,
+        value: Option<&str>,
+        wanted: Column,
+    ) -> Result<Option<Table>> {
+        let reader = Reader::new(wanted).columns(self.columns.clone());
+        let read = |value: &str| match value {
+            "-" => reader.parse(&mbdd_table::read_limited(io::stdin())?),
+            _ => reader.from_path_or_list(value, Path::new("")),
+        };
+        let table = value.map(read).transpose().context(flag)?;
+        for note in table.iter().flat_map(Table::notes) {
+            print::message(format_args!("note: {flag}: {note}"));
+        }
+        Ok(table)
+    }
+}
+
+/// One file in, and one out.
+#[derive(Args)]
+pub struct Transfer {
+    /// The file to read, or - for stdin
+    pub input: PathBuf,
+    /// The file to write, or - for stdout
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    pub output: PathBuf,
+    /// Replace the file if it exists
+    #[arg(short, long)]
+    pub force: bool,
 }

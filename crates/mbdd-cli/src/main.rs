@@ -4,8 +4,10 @@ mod arguments;
 mod commands;
 mod files;
 mod interrupt;
+mod output;
 mod print;
 mod progress;
+mod recovery;
 mod save;
 mod summary;
 
@@ -16,11 +18,13 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{
     analyze::{Analyze, Codes, Simulate},
-    codec::{Decode, Encode, Tail},
+    codec::{Decode, Encode},
     experiment::{Init, Reproduce, Run},
+    info::Info,
     recover::Recover,
     search::{Search, Tradeoff},
     show::{Trace, Tree},
+    tail::Tail,
 };
 
 /// Huffman codes that can be read from both ends.
@@ -49,6 +53,7 @@ enum Command {
     Encode(Encode),
     Decode(Decode),
     Tail(Tail),
+    Info(Info),
     Recover(Recover),
     Run(Run),
     Reproduce(Reproduce),
@@ -76,6 +81,7 @@ fn run(cli: Cli) -> Result<()> {
         Command::Encode(command) => command.run(),
         Command::Decode(command) => command.run(),
         Command::Tail(command) => command.run(),
+        Command::Info(command) => command.run(),
         Command::Recover(command) => command.run(),
         Command::Run(command) => command.run(),
         Command::Reproduce(command) => command.run(),
@@ -94,7 +100,7 @@ fn main() -> ExitCode {
             .downcast_ref::<io::Error>()
             .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
     };
-    match run(Cli::parse()) {
+    match run(Cli::parse_from(commands::tail::with_short_count(std::env::args_os()))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.chain().any(is_closed_pipe) => ExitCode::SUCCESS,
         Err(error) => {

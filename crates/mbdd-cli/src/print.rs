@@ -12,6 +12,10 @@ use serde_json::{Map, Value};
 
 pub type Record = Map<String, Value>;
 
+pub fn record<const N: usize>(fields: [(&str, Value); N]) -> Record {
+    fields.into_iter().map(|(key, value)| (key.into(), value)).collect()
+}
+
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     #[default]

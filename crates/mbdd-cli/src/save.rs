@@ -6,7 +6,7 @@ use anyhow::{Result, bail};
 use clap::Args;
 use mbdd_table::{ArrayStyle, CodeTable, Export};
 
-use crate::{arguments::BitOrder, files::Output};
+use crate::{arguments::BitOrder, output::Output};
 
 #[derive(Args)]
 #[command(next_help_heading = "Saving")]

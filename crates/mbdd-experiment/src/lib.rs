@@ -1,21 +1,19 @@
 #![doc = include_str!("../README.md")]
 
-mod config;
 mod error;
-mod experiment;
-mod figures;
-mod paper;
-mod plot;
-mod report;
-mod steps;
-mod trace;
-mod tree;
+mod present;
+mod run;
 
 pub use error::Error;
-pub use experiment::{Experiment, STARTER_CONFIG, run};
-pub use figures::{estimate_figures, figures, frontier_figures, frontier_grid, search_figures};
-pub use plot::frontier_plot;
-pub use report::Report;
-pub use steps::allowed_lengths;
-pub use trace::Trace;
-pub use tree::TreeView;
+pub use present::{
+    earlier::is_earlier_result,
+    figures::{estimate_figures, figures, frontier_figures, frontier_grid, search_figures},
+    plot::frontier_plot,
+    report::Report,
+    trace::Trace,
+    tree::TreeView,
+};
+pub use run::{
+    experiment::{Experiment, STARTER_CONFIG, run},
+    search::allowed_lengths,
+};

@@ -1,24 +1,9 @@
 //! A block: a record of 12 bytes, and the next 4,084 bytes of the stream.
 
-use crate::header::Header;
-
-pub(crate) const BLOCK: usize = 4096;
-pub(crate) const RECORD: usize = 12;
-pub(crate) const PAYLOAD: usize = BLOCK - RECORD;
-pub(crate) const PAYLOAD_BITS: u64 = 8 * PAYLOAD as u64;
-/// A record has 48 bits for a symbol's index.
-pub(crate) const MAX_SYMBOLS: u64 = (1 << 48) - 1;
-
-/// A codeword boundary: the symbols and the bits of the stream before it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Anchor {
-    pub symbol: u64,
-    pub bit: u64,
-}
-
-impl Anchor {
-    pub const START: Self = Self { symbol: 0, bit: 0 };
-}
+use crate::{
+    header::Header,
+    layout::{Anchor, BLOCK, PAYLOAD_BITS, RECORD, little_endian},
+};
 
 /// What a block's record says, if it passes its own check.
 #[derive(Clone, Copy, Debug)]
@@ -29,15 +14,16 @@ pub(crate) struct Record {
     pub is_intact: bool,
 }
 
-pub(crate) fn little_endian(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
-}
-
 fn checksum(header: &Header, block: u64, bytes: &[u8]) -> u32 {
     let mut hasher = crc32fast::Hasher::new_with_initial(header.crc);
     hasher.update(&block.to_le_bytes());
     hasher.update(bytes);
     hasher.finalize()
+}
+
+/// Zero if a whole block passes its checksum, and otherwise what its errors add to that.
+pub(crate) fn syndrome(header: &Header, block: u64, bytes: &[u8]) -> u32 {
+    checksum(header, block, &bytes[4..]) ^ little_endian(&bytes[..4]) as u32
 }
 
 /// Appends a block to `file`.
@@ -69,7 +55,7 @@ pub(crate) fn read_record(header: &Header, block: u64, bytes: &[u8]) -> Option<R
     is_sound.then(|| Record {
         anchor,
         is_intact: bytes.len() as u64 == span.end - span.start
-            && record[..4] == checksum(header, block, &bytes[4..]).to_le_bytes(),
+            && syndrome(header, block, bytes) == 0,
     })
 }
 

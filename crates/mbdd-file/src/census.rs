@@ -3,7 +3,7 @@ use std::io::Read;
 use crc32fast::Hasher;
 use huffcode::{PrefixCode, Source, Symbol};
 
-use crate::{Error, block::Anchor, pipeline};
+use crate::{Error, layout::Anchor, pipeline};
 
 /// The bytes of the input that one task takes.
 pub(crate) const CHUNK: usize = 1 << 18;

@@ -10,10 +10,10 @@ use crc32fast::Hasher;
 use huffcode::PrefixCode;
 
 use crate::{
-    Census, Error,
-    block::{self, Anchor, PAYLOAD, PAYLOAD_BITS},
+    Census, Error, block,
     census::{CHUNK, hash},
     header::{BIT_ORDER, Header},
+    layout::{Anchor, PAYLOAD, PAYLOAD_BITS},
     pipeline,
 };
 

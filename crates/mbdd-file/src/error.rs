@@ -1,6 +1,6 @@
 use std::{io, ops::Range};
 
-use crate::header::VERSION;
+use crate::layout::VERSION;
 
 /// Why a file could not be written or read.
 #[derive(Debug, thiserror::Error)]
@@ -58,4 +58,33 @@ pub enum Error {
     /// A bare stream does not fit its code.
     #[error(transparent)]
     Stream(#[from] bidecode::Error),
+    /// The bits from this one on are no padding that [`RawFormat::strict`](crate::RawFormat::strict) allows.
+    #[error(
+        "the bits from bit {0} on are no padding, which is at most 7 bits of the longest codeword \
+         (ones, in HPACK): check where the stream ends"
+    )]
+    BadPadding(u64),
+    /// So much of the file is gone that its sizes may be forged.
+    #[error(
+        "{missing} bytes of the file are missing, which is over the limit of 16 MiB or as many as are left: \
+         to let recover fill them in, append that many zeros to a copy (truncate -s +{missing})"
+    )]
+    #[non_exhaustive]
+    TooMuchMissing {
+        /// The bytes that the file should have, and has not.
+        missing: u64,
+    },
+}
+
+impl Error {
+    /// An error in a member, as one in the file in which that starts at `origin`.
+    pub(crate) fn after(self, origin: u64) -> Self {
+        match self {
+            Self::Damaged(range) => Self::Damaged(origin + range.start..origin + range.end),
+            Self::WrongLength { found, stated } => {
+                Self::WrongLength { found: origin + found, stated: origin + stated }
+            }
+            other => other,
+        }
+    }
 }

@@ -7,15 +7,14 @@ use huffcode::PrefixCode;
 
 use crate::{
     Error,
-    block::{self, Anchor, BLOCK, PAYLOAD, PAYLOAD_BITS, RECORD},
+    layout::{self, Anchor, BLOCK, PAYLOAD, PAYLOAD_BITS, RECORD, VERSION},
     pipeline::read_up_to,
     shape,
 };
 
-const MAGIC: &[u8; 4] = b"\x89MBD";
-pub(crate) const VERSION: u8 = 1;
+pub(crate) const MAGIC: &[u8; 4] = b"\x89MBD";
 /// Magic, version, table size, symbols, bits and content checksum.
-const FIXED: usize = 4 + 1 + 2 + 8 + 8 + 4;
+pub(crate) const FIXED: usize = 4 + 1 + 2 + 8 + 8 + 4;
 pub(crate) const MAX_HEADER: usize = FIXED + shape::MAX_BYTES + 4;
 pub(crate) const BIT_ORDER: BitOrder = BitOrder::Lsb;
 
@@ -48,14 +47,18 @@ impl Header {
         Self { code, end, content_crc, crc, bytes }
     }
 
+    /// The size of the header that starts with these bytes, by its own word.
+    pub fn stated_size(bytes: &[u8]) -> usize {
+        FIXED + bytes.get(5..7).map_or(0, layout::little_endian) as usize + 4
+    }
+
     /// Reads exactly the header, and checks it.
     pub fn read(input: &mut impl Read) -> Result<Self, Error> {
         let mut bytes = read_up_to(input, FIXED)?;
         if !bytes.starts_with(MAGIC) {
             return Err(Error::NotMbd);
         }
-        let table_size = bytes.get(5..7).map_or(0, block::little_endian) as usize;
-        let size = FIXED + table_size + 4;
+        let size = Self::stated_size(&bytes);
         bytes.extend(read_up_to(input, size - FIXED)?);
         let (covered, stored_crc) = bytes.split_at(bytes.len() - 4);
         let crc = crc32fast::hash(covered);
@@ -66,12 +69,12 @@ impl Header {
         if bytes[4] != VERSION {
             return Err(Error::NewerVersion(bytes[4]));
         }
-        let number = |range: Range<usize>| block::little_endian(&bytes[range]);
+        let number = |range: Range<usize>| layout::little_endian(&bytes[range]);
         let code = shape::read(&covered[FIXED..]).ok_or(Error::Forged("code table"))?;
         let (end, content_crc) =
             (Anchor { symbol: number(7..15), bit: number(15..23) }, number(23..27));
         let header = Self { code, end, content_crc: content_crc as u32, crc, bytes };
-        if end.symbol > block::MAX_SYMBOLS || !header.can_follow(Anchor::START, end) {
+        if end.symbol > layout::MAX_SYMBOLS || !header.can_follow(Anchor::START, end) {
             return Err(Error::Forged("sizes"));
         }
         Ok(header)
@@ -113,6 +116,11 @@ impl Header {
         let body = offset.min(self.file_length()).saturating_sub(self.bytes.len() as u64);
         let within = (body % BLOCK as u64).saturating_sub(RECORD as u64);
         self.end.bit.min(8 * (body / BLOCK as u64 * PAYLOAD as u64 + within))
+    }
+
+    /// The byte of the file that holds a bit of the stream.
+    pub fn byte_of(&self, bit: u64) -> u64 {
+        self.block_offset(bit / PAYLOAD_BITS) + RECORD as u64 + bit % PAYLOAD_BITS / 8
     }
 
     pub fn file_length(&self) -> u64 {

@@ -22,6 +22,16 @@ pub struct RawSize {
     pub padding_is_ambiguous: bool,
 }
 
+/// How a bare stream that was read ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RawEnd {
+    /// The bits of the codewords, without the padding.
+    pub bits: u64,
+    /// Whether the padding is not what [`RawFormat::encode`] writes.
+    pub padding_is_unusual: bool,
+}
+
 /// How to read or write a bare stream of bytes, as other software writes them.
 ///
 /// ```
@@ -42,12 +52,13 @@ pub struct RawFormat<'a> {
     order: BitOrder,
     skip_bits: u64,
     bits: Option<u64>,
+    strict: bool,
 }
 
 impl<'a> RawFormat<'a> {
     /// Symbol i of `code` is the byte i. Meeting a symbol above 255 is an error.
     pub fn new(code: &'a PrefixCode, order: BitOrder) -> Self {
-        Self { code, order, skip_bits: 0, bits: None }
+        Self { code, order, skip_bits: 0, bits: None, strict: false }
     }
 
     /// The bits before the first codeword, which decoding skips.
@@ -59,6 +70,25 @@ impl<'a> RawFormat<'a> {
     /// and backward decoding first reads forward to find it.
     pub fn bits(self, bits: impl Into<Option<u64>>) -> Self {
         Self { bits: bits.into(), ..self }
+    }
+
+    /// Whether to refuse padding that [`encode`](Self::encode) would not write, as RFC 7541 demands.
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+
+    /// The padding of a last byte in which this many bits are used, a mask for it, and whether it
+    /// holds a whole codeword.
+    fn padding(&self, used: u64) -> (u8, u8, bool) {
+        let longest = self.code.iter().map(|(_, word)| (word.length(), word)).max();
+        let Some((length, word)) = longest.filter(|_| used > 0) else { return (0, 0, false) };
+        let (mut padding, mut mask) = (0, 0);
+        for (position, bit) in (used..8).zip(word.bits().cycle()) {
+            let shift = if self.order == BitOrder::Msb { 7 - position } else { position };
+            padding |= u8::from(bit) << shift;
+            mask |= 1 << shift;
+        }
+        (padding, mask, u64::from(length) <= 8 - used)
     }
 
     /// Writes the stream, padded with the start of the last longest codeword, as HPACK pads.
@@ -76,21 +106,25 @@ impl<'a> RawFormat<'a> {
             encoded.drop_whole_bytes();
         }
         let (used, mut last) = (encoded.bits(), encoded.into_bytes());
-        let longest = self.code.iter().map(|(_, word)| (word.length(), word)).max();
-        let mut padding_is_ambiguous = false;
-        if let (Some(byte), Some((length, word))) = (last.first_mut(), longest) {
-            for (position, bit) in (used..8).zip(word.bits().cycle()) {
-                *byte |= u8::from(bit)
-                    << if self.order == BitOrder::Msb { 7 - position } else { position };
-            }
-            padding_is_ambiguous = u64::from(length) <= 8 - used;
+        let (padding, _, padding_is_ambiguous) = self.padding(used);
+        if let Some(byte) = last.first_mut() {
+            *byte |= padding;
         }
         output.write_all(&last).and_then(|()| output.flush()).map_err(Error::Write)?;
         Ok(RawSize { bits: 8 * bytes + used, padding_is_ambiguous })
     }
 
     /// Writes the symbols, and returns the bits that they took.
-    pub fn decode(&self, mut input: impl Read, mut output: impl Write) -> Result<u64, Error> {
+    pub fn decode(&self, input: impl Read, output: impl Write) -> Result<u64, Error> {
+        self.decode_to_end(input, output).map(|end| end.bits)
+    }
+
+    /// The same, but it tells of the padding too.
+    pub fn decode_to_end(
+        &self,
+        mut input: impl Read,
+        mut output: impl Write,
+    ) -> Result<RawEnd, Error> {
         let decoder = Decoder::<u8>::new(self.code, self.order);
         let stated_end = self.bits.map(|bits| bits.saturating_add(self.skip_bits));
         let mut skipped = (&mut input).take(self.skip_bits / 8);
@@ -117,12 +151,22 @@ impl<'a> RawFormat<'a> {
                 reached => reached.map_err(|error| moved(error, origin, 0))?,
             };
             position = origin + reached;
+            let mut padding_is_unusual = false;
+            if is_last && stated_end.is_none() {
+                let (padding, mask, _) = self.padding(position % 8);
+                padding_is_unusual =
+                    end - position >= 8 || window.last().is_some_and(|last| last & mask != padding);
+            }
+            if self.strict && padding_is_unusual {
+                return Err(Error::BadPadding(position));
+            }
             output.write_all(&symbols).map_err(Error::Write)?;
             if is_last {
                 if end - position >= if stated_end.is_some() { 1 } else { 8 } {
                     return Err(bidecode::Error::Truncated(position).into());
                 }
-                return output.flush().map(|()| position - self.skip_bits).map_err(Error::Write);
+                output.flush().map_err(Error::Write)?;
+                return Ok(RawEnd { bits: position - self.skip_bits, padding_is_unusual });
             }
             symbols.clear();
             window.drain(..(reached / 8) as usize);
@@ -140,8 +184,8 @@ impl<'a> RawFormat<'a> {
     ) -> Result<u64, Error> {
         let bits = self.bits.map_or_else(|| self.decode(&mut input, io::sink()), Ok)?;
         let (mut file, end) = (Stored::new(input)?, bits.saturating_add(self.skip_bits));
-        if end > 8 * file.length {
-            return Err(Error::TooFewBits { found: 8 * file.length, stated: end });
+        if end > 8 * file.length() {
+            return Err(Error::TooFewBits { found: 8 * file.length(), stated: end });
         }
         let (decoder, mut symbols) = (Decoder::<u8>::new(self.code, self.order), Vec::new());
         let (mut boundary, mut step) = (end, 8 * CHUNK as u64);

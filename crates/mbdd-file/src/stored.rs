@@ -1,62 +1,106 @@
-//! A file that can be read at any place.
+//! A file that can be read at any place, and the members that it is made of.
 
 use std::{
-    io::{Read, Seek, SeekFrom},
+    io::{Read, Seek},
     ops::Range,
 };
 
+use mbdd_damage::Input;
+
 use crate::{
     Error,
-    decode::Group,
-    header::{Header, MAX_HEADER},
-    pipeline::read_up_to,
+    group::Group,
+    header::{FIXED, Header},
+    layout::BLOCK,
 };
 
-pub(crate) struct Stored<R> {
-    input: R,
-    pub length: u64,
-}
+pub(crate) struct Stored<R>(Input<R>);
 
 impl<R: Read + Seek> Stored<R> {
-    pub fn new(mut input: R) -> Result<Self, Error> {
-        Ok(Self { length: input.seek(SeekFrom::End(0)).map_err(Error::Read)?, input })
+    pub fn new(input: R) -> Result<Self, Error> {
+        Input::new(input, &[]).map(Self).map_err(Error::Read)
+    }
+
+    pub fn length(&self) -> u64 {
+        self.0.length()
     }
 
     /// Those bytes of the range that the file has.
     pub fn read(&mut self, range: Range<u64>) -> Result<Vec<u8>, Error> {
-        let (start, end) = (range.start.min(self.length), range.end.min(self.length));
-        self.input.seek(SeekFrom::Start(start)).map_err(Error::Read)?;
-        read_up_to(&mut self.input, (end - start) as usize)
+        self.0.read(range).map_err(Error::Read)
     }
 
-    pub fn header(&mut self) -> Result<Header, Error> {
-        self.input.rewind().map_err(Error::Read)?;
-        Header::read(&mut self.input)
+    /// Checks that the file has these bytes at `offset`.
+    pub fn expect(&mut self, offset: u64, bytes: &[u8]) -> Result<(), Error> {
+        let range = offset..offset + bytes.len() as u64;
+        if self.read(range.clone())? == bytes { Ok(()) } else { Err(Error::Damaged(range)) }
     }
 
-    pub fn trailer(&mut self) -> Result<Header, Error> {
-        let mut bytes = self.read(self.length.saturating_sub(MAX_HEADER as u64)..self.length)?;
-        bytes.reverse();
-        Header::read(&mut &bytes[..])
-    }
-
-    /// The trailer of a file that has its right length. The header is read only to explain a failure.
-    pub fn sound_trailer(&mut self) -> Result<Header, Error> {
-        let (stated, is_sound) = match self.trailer() {
-            Ok(trailer) => (trailer, true),
-            Err(Error::NotMbd | Error::Damaged(_)) => (self.header()?, false),
-            Err(error) => return Err(error),
-        };
-        match stated.file_length() {
-            length if length != self.length => {
-                Err(Error::WrongLength { found: self.length, stated: length })
+    /// Visits each member by its start and its header, and checks all but its blocks.
+    pub fn for_each_member(&mut self, mut visit: impl FnMut(u64, Header)) -> Result<(), Error> {
+        let (mut origin, mut end, found) = (0, 0, self.length());
+        loop {
+            let size = Header::stated_size(&self.read(origin..origin + FIXED as u64)?);
+            let header = match Header::read(&mut &self.read(origin..origin + size as u64)?[..]) {
+                Err(Error::NotMbd) if origin > 0 => {
+                    return Err(Error::WrongLength { found, stated: end });
+                }
+                header => header.map_err(|error| error.after(origin))?,
+            };
+            end = origin + header.file_length();
+            if end > found {
+                return Err(Error::WrongLength { found, stated: end });
             }
-            _ if is_sound => Ok(stated),
-            length => Err(Error::Damaged(stated.block_offset(stated.blocks())..length)),
+            self.expect(end - size as u64, &header.trailer())?;
+            visit(origin, header);
+            origin = self.0.skip(0, end..found).map_err(Error::Read)?;
+            if origin == found {
+                return Ok(());
+            }
         }
     }
 
-    pub fn group(&mut self, header: &Header, blocks: Range<u64>) -> Result<Group, Error> {
-        Ok(Group { bytes: self.read(header.block_span(blocks.start..blocks.end + 1))?, blocks })
+    /// The start and the trailer of the member that ends at `end`, or before the zeros there. The
+    /// headers are read only to explain a failure.
+    pub fn member_before(&mut self, mut end: u64) -> Result<(u64, Header), Error> {
+        while end > 0 {
+            let bytes = self.read(end.saturating_sub(BLOCK as u64)..end)?;
+            let zeros = bytes.iter().rev().take_while(|&&byte| byte == 0).count();
+            end -= zeros as u64;
+            if zeros < bytes.len() {
+                break;
+            }
+        }
+        let size = Header::stated_size(&self.reversed(end, FIXED)?);
+        let error = match Header::read(&mut &self.reversed(end, size)?[..]) {
+            Ok(trailer) if trailer.file_length() <= end => {
+                return Ok((end - trailer.file_length(), trailer));
+            }
+            Ok(trailer) => {
+                let stated = self.length() - end + trailer.file_length();
+                return Err(Error::WrongLength { found: self.length(), stated });
+            }
+            Err(error @ (Error::NotMbd | Error::Damaged(_))) => error,
+            Err(error) => return Err(error),
+        };
+        Err(self.for_each_member(|_, _| ()).err().unwrap_or(error))
+    }
+
+    /// The bytes before `end`, the last first.
+    fn reversed(&mut self, end: u64, size: usize) -> Result<Vec<u8>, Error> {
+        let mut bytes = self.read(end.saturating_sub(size as u64)..end)?;
+        bytes.reverse();
+        Ok(bytes)
+    }
+
+    /// Blocks of the member that starts at `origin`.
+    pub fn group(
+        &mut self,
+        origin: u64,
+        header: &Header,
+        blocks: Range<u64>,
+    ) -> Result<Group, Error> {
+        let span = header.block_span(blocks.start..blocks.end + 1);
+        Ok(Group { origin, blocks, bytes: self.read(origin + span.start..origin + span.end)? })
     }
 }

@@ -1,6 +1,6 @@
 use huffcode::{PrefixCode, Source, Symbol};
 
-use crate::{Cell, Error, Grid, Label};
+use crate::{Error, Label};
 
 /// A code, with the names and the weights of its symbols.
 #[derive(Clone, Debug, PartialEq)]
@@ -79,24 +79,5 @@ impl CodeTable {
     pub fn codeword_texts(&self) -> Vec<String> {
         let words = self.code.codewords().iter();
         words.map(|word| word.map(|word| word.to_string()).unwrap_or_default()).collect()
-    }
-
-    /// The weights as text that reads back to the same numbers.
-    pub(crate) fn weight_texts(&self) -> impl Iterator<Item = String> {
-        self.source.weights().iter().map(|&weight| {
-            let is_plain = weight == 0.0 || (1e-6..1e15).contains(&weight);
-            if is_plain { weight.to_string() } else { format!("{weight:e}") }
-        })
-    }
-
-    /// One row for each symbol: its name, weight, length and codeword.
-    pub fn grid(&self) -> Grid {
-        let mut grid = Grid::new(["symbol", "weight", "length", "codeword"]);
-        let rows = self.labels.iter().zip(self.weight_texts()).zip(self.codeword_texts());
-        for ((label, weight), word) in rows {
-            let length = Cell::Count(word.len() as u64);
-            grid.push([Cell::Label(label.clone()), Cell::Text(weight), length, Cell::Text(word)]);
-        }
-        grid
     }
 }

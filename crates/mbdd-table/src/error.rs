@@ -1,6 +1,9 @@
 use std::{fmt, io, path::PathBuf};
 
-use crate::{Column, Label, MAX_FILE_BYTES};
+use crate::{Column, Label};
+
+/// The largest table or config file.
+pub const MAX_FILE_BYTES: usize = 16 << 20;
 
 /// Where in a table something stands. Both kinds count from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

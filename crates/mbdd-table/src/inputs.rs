@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use huffcode::{LengthVector, PrefixCode, Source};
 
-use crate::{CodeTable, Column, Error, Label, Table};
+use crate::{CodeTable, Column, Error, Label, Table, table::Origin};
 
 /// The tables that together describe a code and its source.
 ///
@@ -89,7 +89,8 @@ fn join(mut shape: Table, column: Column, weights: Table) -> Result<Table, Error
     let indices: Vec<Label> = (0..shape.size as u32).map(Label::Value).collect();
     let is_unnamed = shape.labels.as_ref().is_none_or(|labels| *labels == indices);
     // As in a stream, the codewords of an unnamed code stand for the bytes 0, 1, 2, …
-    let own_labels = shape.labels.as_ref().or(weights.is_sample.then_some(&indices));
+    let own_labels =
+        shape.labels.as_ref().or((weights.origin == Origin::Sample).then_some(&indices));
     let values = weights.weights.ok_or(Error::Missing(Column::Weight))?;
     let by_name = own_labels.zip(weights.labels.as_ref()).map(|(own, theirs)| {
         let places: HashMap<Label, usize> = own.iter().map(Label::identity).zip(0..).collect();

@@ -1,8 +1,6 @@
 //! What symbols are called.
 
-use std::{collections::HashSet, fmt};
-
-use crate::markup::unguard;
+use std::fmt;
 
 /// What a table calls a symbol.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -53,51 +51,11 @@ impl fmt::Display for Label {
     }
 }
 
-fn number(cell: &str) -> Option<u32> {
-    match cell.strip_prefix("0x").or(cell.strip_prefix("0X")) {
-        Some(digits) => u32::from_str_radix(digits, 16).ok(),
-        // A spreadsheet may show 32 as 32.0, or as 3.2E+01.
-        None if cell.contains('.') => {
-            let value: f64 = cell.parse().ok()?;
-            (f64::from(value as u32) == value).then_some(value as u32)
-        }
-        None => cell.parse().ok().filter(|value: &u32| value.to_string() == cell),
-    }
-}
-
-/// Reads a column of text, in which `7` may be a value or a character.
-///
-/// Numbers are values if they stand alone, or beside words such as `EOS`. Beside single characters
-/// they are characters.
-pub(crate) fn labels_of(names: &[&str]) -> Vec<Label> {
-    let (numbers, words): (Vec<&str>, Vec<&str>) = names.iter().partition(|n| number(n).is_some());
-    let are_values = words.is_empty()
-        || (numbers.iter().any(|n| n.len() > 1) && words.iter().all(|w| w.chars().count() > 1));
-    let label = |&name: &&str| match number(name) {
-        Some(value) if are_values => Label::Value(value),
-        _ => Label::Name(name.into()),
-    };
-    names.iter().map(label).collect()
-}
-
-/// The same for the cells of a spreadsheet, which may be padded or guarded.
-pub(crate) fn labels_of_cells(cells: &[&str]) -> Vec<Label> {
-    let names: Vec<&str> = cells.iter().map(|cell| trimmed(cell)).collect();
-    // Spaces around a name are padding, unless they are all that tells two names apart.
-    let distinct = |texts: &[&str]| texts.iter().collect::<HashSet<_>>().len();
-    let is_padding =
-        distinct(&names) == distinct(cells) || names.iter().all(|name| number(name).is_some());
-    let labels = labels_of(if is_padding { &names } else { cells }).into_iter().zip(cells);
-    labels
-        .map(|(label, cell)| unguard(cell).map_or(label, |name| Label::Name(name.into())))
-        .collect()
-}
-
-fn trimmed(cell: &str) -> &str {
-    let inner = cell.trim();
-    match cell.trim_matches(' ') {
-        _ if !inner.is_empty() || cell.is_empty() => inner,
-        "" => " ",
-        other_space => other_space,
-    }
+/// Whether a spreadsheet, or our reader, would take this text for something else.
+pub(crate) fn needs_guard(text: &str) -> bool {
+    let bare = text.trim_start_matches('\'');
+    bare.starts_with(['=', '+', '-', '@', '\t', '\r'])
+        || bare.starts_with(|c: char| c.is_ascii_digit())
+        || (bare.trim() != bare && text != " ")
+        || (bare.is_empty() && text != "'" && !text.is_empty())
 }

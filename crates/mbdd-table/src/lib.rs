@@ -1,26 +1,19 @@
 #![doc = include_str!("../README.md")]
 
 mod code_table;
-mod document;
+mod column;
 mod error;
-mod export;
-mod grid;
 mod inputs;
 mod label;
-mod layout;
-mod list;
-mod markup;
-mod number;
-mod sheet;
+mod read;
 mod table;
-mod text;
+mod write;
 
 pub use code_table::CodeTable;
-pub use error::{Error, Place};
-pub use export::{ArrayStyle, Export};
-pub use grid::{Cell, Grid};
+pub use column::{Column, ColumnOrder, UnknownColumn};
+pub use error::{Error, MAX_FILE_BYTES, Place};
 pub use inputs::Inputs;
 pub use label::Label;
-pub use markup::Markup;
-pub use table::{Column, Table};
-pub use text::{MAX_FILE_BYTES, decode_text, read_limited};
+pub use read::{Reader, decode_text, read_limited};
+pub use table::Table;
+pub use write::{ArrayStyle, Cell, Export, Grid, Markup};

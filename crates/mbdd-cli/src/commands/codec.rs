@@ -1,39 +1,34 @@
 //! Encoding and decoding files.
 
-use std::{io::Seek, path::PathBuf};
+use std::{
+    fs::File,
+    io::{self, Read, Seek},
+    path::Path,
+};
 
 use anyhow::{Context, Result};
 use clap::Args;
 use huffcode::PrefixCode;
-use mbdd_file::{Census, RawFormat};
-use mbdd_table::{Column, Inputs};
+use mbdd_file::{Census, RawEnd, RawFormat};
+use mbdd_table::{Inputs, Table};
 
 use crate::{
-    arguments::{self, BitOrder},
-    files::{self, Output},
+    arguments::{BitOrder, ColumnsArg, Transfer},
+    files,
+    output::Output,
     print,
 };
 
 #[derive(Args)]
-struct Transfer {
-    /// The file to read, or - for stdin
-    input: PathBuf,
-    /// The file to write, or - for stdout
-    #[arg(short, long, value_name = "FILE", default_value = "-")]
-    output: PathBuf,
-    /// Replace the file if it exists
-    #[arg(short, long)]
-    force: bool,
-}
-
-#[derive(Args)]
 struct StreamArgs {
-    /// A table, or a list in which codeword i is for the byte i
+    /// A table, hpack, or a list in which codeword i is for the byte i
     #[arg(long, value_name = "LIST|FILE", group = "table", allow_hyphen_values = true)]
     code: Option<String>,
     /// The same as lengths, for the canonical code, as in DEFLATE
     #[arg(long, value_name = "LIST|FILE", group = "table")]
     lengths: Option<String>,
+    #[command(flatten)]
+    columns: ColumnsArg,
     /// A bare Huffman stream, with no container
     #[arg(long, requires = "table")]
     raw: bool,
@@ -42,14 +37,21 @@ struct StreamArgs {
     bit_order: BitOrder,
 }
 
+/// The code of a stream.
+struct StreamCode {
+    code: PrefixCode,
+    is_hpack: bool,
+}
+
 impl StreamArgs {
-    fn code(&self) -> Result<Option<PrefixCode>> {
-        let code = arguments::table("--code", self.code.as_deref(), Column::Codeword)?;
-        let lengths = arguments::table("--lengths", self.lengths.as_deref(), Column::Length)?;
-        if code.is_none() && lengths.is_none() {
+    fn code(&self) -> Result<Option<StreamCode>> {
+        let [code, lengths, _] =
+            self.columns.tables(self.code.as_deref(), self.lengths.as_deref(), None)?;
+        let Some(is_hpack) = code.as_ref().or(lengths.as_ref()).map(Table::is_hpack) else {
             return Ok(None);
-        }
-        Ok(Some(Inputs::new().code(code).lengths(lengths).resolve()?.code_by_value()?))
+        };
+        let code = Inputs::new().code(code).lengths(lengths).resolve()?.code_by_value()?;
+        Ok(Some(StreamCode { code, is_hpack }))
     }
 }
 
@@ -72,11 +74,12 @@ pub struct Encode {
 impl Encode {
     pub fn run(self) -> Result<()> {
         let Transfer { input, output, force } = &self.transfer;
-        let (code, name) = (self.stream.code()?, || files::input_name(input));
-        let mut output = Output::create_binary(output, *force)?;
+        let code = self.stream.code()?.map(|given| given.code);
+        let mut output = Output::create_binary(output, *force, input)?;
         if let Some(code) = code.as_ref().filter(|_| self.stream.raw) {
             let format = RawFormat::new(code, self.stream.bit_order.into());
-            let size = format.encode(files::open(input)?, &mut output).with_context(name)?;
+            let size = format.encode(files::open(input)?, &mut output);
+            let size = output.blame(input, size)?;
             print::message(match size.padding_is_ambiguous {
                 true => format!(
                     "warning: the padding reads as symbols: decode with --bits {}",
@@ -87,10 +90,20 @@ impl Encode {
             return output.finish();
         }
         let mut file = files::open_seekable(input)?;
-        let census = Census::of(&file).with_context(name)?;
+        // A log may grow meanwhile. Devices, and files such as those of /proc, state no length.
+        let initial = length(&file).filter(|&bytes| bytes > 0).unwrap_or(u64::MAX);
+        let census = Census::of((&file).take(initial)).with_context(|| files::input_name(input))?;
         let code = code.map_or_else(|| self.search(&census), Ok)?;
         file.rewind()?;
-        mbdd_file::encode(file, &census, &code, &mut output).with_context(name)?;
+        let encoded = mbdd_file::encode((&file).take(census.bytes()), &census, &code, &mut output);
+        output.blame(input, encoded)?;
+        if length(&file).is_some_and(|bytes| bytes > census.bytes()) && initial <= census.bytes() {
+            print::message(format_args!(
+                "note: {} grew while it was read: its first {} bytes are encoded",
+                files::input_name(input),
+                census.bytes()
+            ));
+        }
         output.finish()
     }
 
@@ -99,6 +112,10 @@ impl Encode {
         let lengths = source.limited_lengths(self.max_length.unwrap_or(huffcode::MAX_LENGTH))?;
         Ok(mbdd_search::quick_code(&source, &lengths)?)
     }
+}
+
+fn length(file: &File) -> Option<u64> {
+    file.metadata().ok().map(|metadata| metadata.len())
 }
 
 /// Decode an .mbd file or a bare stream, from either end
@@ -127,40 +144,45 @@ pub struct Decode {
 impl Decode {
     pub fn run(self) -> Result<()> {
         let Transfer { input, output, force } = &self.transfer;
-        let (code, mut output) = (self.stream.code()?, Output::create(output, *force)?);
-        let raw = code.as_ref().map(|code| RawFormat::new(code, self.stream.bit_order.into()));
-        match (raw.map(|raw| raw.skip_bits(self.skip_bits).bits(self.bits)), self.backward) {
-            (Some(raw), true) => raw.decode_backward(files::open_seekable(input)?, &mut output),
-            (Some(raw), false) => raw.decode(files::open(input)?, &mut output),
-            (None, true) => mbdd_file::decode_backward(files::open_seekable(input)?, &mut output),
-            (None, false) => mbdd_file::decode(files::open(input)?, &mut output),
+        let code = self.stream.code()?;
+        let mut output = Output::create_like(output, *force, input)?;
+        if let Some(code) = code {
+            self.decode_raw(&code, input, &mut output)?;
+            return output.finish();
         }
-        .with_context(|| files::input_name(input))?;
+        let decoded = match self.backward {
+            true => mbdd_file::decode_backward(files::open_seekable(input)?, &mut output),
+            false => mbdd_file::decode(files::open(input)?, &mut output),
+        };
+        output.blame(input, decoded)?;
         output.finish()
     }
-}
 
-/// Print the end of an .mbd file's contents, without reading the rest
-#[derive(Args)]
-#[command(after_help = "Example:\n  mbdd tail -n 3 book.mbd")]
-pub struct Tail {
-    /// The number of lines
-    #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
-    lines: u64,
-    /// The number of bytes
-    #[arg(short = 'c', long, value_name = "N", conflicts_with = "lines")]
-    bytes: Option<u64>,
-    #[command(flatten)]
-    transfer: Transfer,
-}
-
-impl Tail {
-    pub fn run(self) -> Result<()> {
-        let Transfer { input, output, force } = &self.transfer;
-        let tail = self.bytes.map_or(mbdd_file::Tail::Lines(self.lines), mbdd_file::Tail::Bytes);
-        let mut output = Output::create(output, *force)?;
-        mbdd_file::tail(files::open_seekable(input)?, tail, &mut output)
-            .with_context(|| files::input_name(input))?;
-        output.finish()
+    fn decode_raw(&self, given: &StreamCode, input: &Path, output: &mut Output) -> Result<()> {
+        let format = RawFormat::new(&given.code, self.stream.bit_order.into())
+            .skip_bits(self.skip_bits)
+            .bits(self.bits)
+            .strict(given.is_hpack);
+        let bits_before_padding = |end: RawEnd| {
+            if end.padding_is_unusual {
+                print::message(format_args!(
+                    "warning: the bits from bit {} on are not the padding that encode writes: \
+                     check the code and where the stream ends, or give --bits",
+                    self.skip_bits + end.bits
+                ));
+            }
+            end.bits
+        };
+        let decoded = if self.backward {
+            let mut file = files::open_seekable(input)?;
+            let bits = match self.bits {
+                Some(bits) => Ok(bits),
+                None => format.decode_to_end(&mut file, io::sink()).map(bits_before_padding),
+            };
+            bits.and_then(|bits| format.bits(bits).decode_backward(file, &mut *output))
+        } else {
+            format.decode_to_end(files::open(input)?, &mut *output).map(bits_before_padding)
+        };
+        output.blame(input, decoded).map(drop)
     }
 }

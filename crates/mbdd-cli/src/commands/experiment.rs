@@ -5,11 +5,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
-use mbdd_experiment::{Experiment, STARTER_CONFIG};
+use mbdd_experiment::{Experiment, Report, STARTER_CONFIG};
 
-use crate::{files::Output, print, progress::Bar};
+use crate::{output::Output, print, progress::Bar};
 
 #[derive(Args)]
 struct RunArgs {
@@ -19,20 +19,27 @@ struct RunArgs {
     /// Simulate a twentieth of the strings, and search at low effort
     #[arg(long)]
     quick: bool,
+    /// Also replace files that are no results of an earlier run, unless the experiment reads them
+    #[arg(short, long)]
+    force: bool,
 }
 
 impl RunArgs {
     fn run(self, mut experiments: Vec<Experiment>, name: &str) -> Result<()> {
         let named = experiments.iter().find_map(Experiment::out).map(Path::to_path_buf);
-        let folder = self.out.or(named).unwrap_or_else(|| format!("{name}-results").into());
+        let folder = self.out.clone().or(named).unwrap_or_else(|| format!("{name}-results").into());
         fs::create_dir_all(&folder)
             .with_context(|| format!("cannot create the folder {}", folder.display()))?;
         if self.quick {
             experiments = experiments.into_iter().map(Experiment::quick).collect();
         }
+        for note in experiments.iter().flat_map(Experiment::notes) {
+            print::message(format_args!("note: {note}"));
+        }
         let bar = Bar::new();
         let report =
             mbdd_experiment::run(&experiments, move |step, fraction| bar.show(step, fraction))?;
+        self.check_targets(&report, &folder, &experiments)?;
         for (name, contents) in report.files() {
             Output::create(&folder.join(name), true)?.finish_with(contents)?;
         }
@@ -43,6 +50,36 @@ impl RunArgs {
             report.files().count(),
             folder.display()
         ));
+        Ok(())
+    }
+
+    /// Checks every file before any is written.
+    fn check_targets(
+        &self,
+        report: &Report,
+        folder: &Path,
+        experiments: &[Experiment],
+    ) -> Result<()> {
+        let inputs = experiments.iter().flat_map(Experiment::inputs);
+        let inputs: Vec<PathBuf> = inputs.filter_map(|path| path.canonicalize().ok()).collect();
+        for (name, _) in report.files() {
+            let path = folder.join(name);
+            let Ok(target) = path.canonicalize() else { continue };
+            ensure!(
+                !inputs.contains(&target),
+                "{} is an input of the experiment, so nothing was written: \
+                 choose another folder with --out, or give the step another `name`",
+                path.display()
+            );
+            let is_result = |text: String| mbdd_experiment::is_earlier_result(name, &text);
+            ensure!(
+                self.force
+                    || (target.is_file() && fs::read_to_string(&target).is_ok_and(is_result)),
+                "{} exists and is no earlier result, so nothing was written: \
+                 choose another folder with --out, or replace it with --force",
+                path.display()
+            );
+        }
         Ok(())
     }
 }

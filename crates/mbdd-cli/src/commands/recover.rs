@@ -1,21 +1,28 @@
-use std::{io::BufWriter, ops::Range, path::PathBuf};
+//! Saving what is left of a damaged file.
+
+use std::{
+    io::{self, BufWriter, Read},
+    ops::Range,
+    path::PathBuf,
+};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use mbdd_file::{Region, Report, Trust};
-use mbdd_table::Grid;
-use serde_json::json;
 
 use crate::{
-    files::{self, Output, is_standard},
-    print::{self, Format, FormatArg, Record},
+    files,
+    output::{Output, is_stdout},
+    print::FormatArg,
+    recovery,
 };
+
+const MAX_MAPFILE: u64 = 64 << 20;
 
 /// Save what is left of a damaged .mbd file
 ///
-/// Every byte keeps its offset, and lost ones are zeros. The report lists the ranges that are
-/// verified, unverified or lost; it goes to stderr if the data goes to stdout. The exit status is 0
-/// whenever there is an output, even with losses.
+/// Bytes keep their offsets, and lost ones are zeros. The report lists the ranges that are
+/// verified, unverified or lost, and the input that was of no use; it goes to stderr if the data
+/// goes to stdout. The exit status is 0 whenever there is an output, even with losses.
 #[derive(Args)]
 #[command(after_help = "Example:\n  mbdd recover book.mbd --bad 1024:512 -o saved.txt")]
 pub struct Recover {
@@ -30,15 +37,24 @@ pub struct Recover {
     /// Bytes of the input that are known to be bad, and are not read; may be repeated
     #[arg(long, value_name = "OFFSET:LEN", value_parser = hole)]
     bad: Vec<Range<u64>>,
+    /// The same from a GNU ddrescue mapfile of the input: all that is not marked +
+    #[arg(long, value_name = "FILE")]
+    bad_map: Option<PathBuf>,
+    /// What to write for each lost byte: a character such as '?', or a value such as 0x20 [default: 0x00]
+    #[arg(long, value_name = "BYTE", value_parser = byte, allow_hyphen_values = true)]
+    fill: Option<u8>,
     #[command(flatten)]
     format: FormatArg,
 }
 
-fn hole(text: &str) -> Result<Range<u64>> {
-    let number = |text: &str| match text.trim().strip_prefix("0x") {
+fn number(text: &str) -> Option<u64> {
+    match text.trim().strip_prefix("0x") {
         Some(digits) => u64::from_str_radix(digits, 16).ok(),
         None => text.trim().parse().ok(),
-    };
+    }
+}
+
+fn hole(text: &str) -> Result<Range<u64>> {
     let range = || {
         let (offset, length) = text.split_once(':')?;
         Some(number(offset)?..number(offset)?.checked_add(number(length)?)?)
@@ -46,54 +62,58 @@ fn hole(text: &str) -> Result<Range<u64>> {
     range().context("give an offset and a length in bytes, as in 4096:512 or 0x1000:0x200")
 }
 
-impl Recover {
-    pub fn run(self) -> Result<()> {
-        let (mut output, input) =
-            (Output::create(&self.output, self.force)?, files::open_seekable(&self.input)?);
-        let metadata = input.metadata()?;
-        if let Some(last) =
-            self.bad.iter().map(|hole| hole.start).max().filter(|_| metadata.is_file())
-        {
-            let length = metadata.len();
-            ensure!(
-                last < length,
-                "--bad starts at {last}, past the {length} bytes of the .mbd file: check it"
-            );
-        }
-        let report =
-            mbdd_file::recover(input, &self.bad, BufWriter::with_capacity(1 << 18, &mut output));
-        let report = report.with_context(|| files::input_name(&self.input))?;
-        output.finish()?;
-        let text = describe(&report, self.format.format);
-        if is_standard(&self.output) {
-            print::message(text.trim_end());
-            return Ok(());
-        }
-        print::data(text)
+fn byte(text: &str) -> Result<u8> {
+    match text.as_bytes() {
+        [character] => Ok(*character),
+        _ => number(text)
+            .and_then(|value| value.try_into().ok())
+            .context("give one ASCII character, or a value from 0x00 to 0xFF"),
     }
 }
 
-fn describe(report: &Report, format: Format) -> String {
-    let row = |Region { range, trust, .. }: &Region| {
-        let cells = [
-            ("start", json!(range.start)),
-            ("end", json!(range.end)),
-            ("trust", json!(trust.to_string())),
-        ];
-        cells.into_iter().map(|(key, value)| (key.into(), value)).collect()
-    };
-    let rows: Vec<Record> = report.regions.iter().map(row).collect();
-    let [verified, unverified, lost] =
-        [Trust::Verified, Trust::Unverified, Trust::Lost].map(|t| report.bytes(t));
-    let written = report.written;
-    let mut text = format.table(
-        &Grid::of_records(&["start", "end", "trust"], &rows),
-        json!({ "written": written, "verified": verified, "unverified": unverified, "lost": lost, "regions": rows }),
-    );
-    if format == Format::Text {
-        text += &format!(
-            "wrote {written} bytes: {verified} verified, {unverified} unverified, {lost} lost\n"
-        );
+impl Recover {
+    pub fn run(self) -> Result<()> {
+        let mut output = Output::create_like(&self.output, self.force, &self.input)?;
+        let input = files::open_seekable(&self.input)?;
+        let metadata = input.metadata()?;
+        let holes = self.holes(metadata.is_file().then_some(metadata.len()))?;
+        let buffered = BufWriter::with_capacity(1 << 18, &mut output);
+        let report = mbdd_file::recover_with_fill(input, &holes, self.fill.unwrap_or(0), buffered);
+        let report = output.blame(&self.input, report)?;
+        output.finish()?;
+        let format = self.format.format;
+        if is_stdout(&self.output) {
+            // Like any message, it may find stderr closed.
+            let _ = recovery::describe(&report, format, io::stderr().lock());
+            return Ok(());
+        }
+        recovery::describe(&report, format, io::stdout().lock()).context("cannot write to stdout")
     }
-    text
+
+    /// The holes of an input that has this length.
+    fn holes(&self, length: Option<u64>) -> Result<Vec<Range<u64>>> {
+        let length = length.unwrap_or(u64::MAX);
+        for Range { start, .. } in &self.bad {
+            ensure!(
+                *start < length,
+                "--bad starts at {start}, past the {length} bytes of the file: check it"
+            );
+        }
+        let mut holes = self.bad.clone();
+        if let Some(path) = &self.bad_map {
+            let context = || format!("--bad-map: {}", path.display());
+            let mut bytes = Vec::new();
+            files::open(path)?.take(MAX_MAPFILE).read_to_end(&mut bytes).with_context(context)?;
+            let listed = mbdd_damage::read_mapfile(&String::from_utf8_lossy(&bytes));
+            let listed = listed.with_context(context)?;
+            ensure!(
+                (bytes.len() as u64) < MAX_MAPFILE,
+                "{}: it is over 64 MiB: check the path",
+                context()
+            );
+            // ddrescue's copy ends at the last byte that it read, so holes may lie past the end.
+            holes.extend(listed);
+        }
+        Ok(holes)
+    }
 }

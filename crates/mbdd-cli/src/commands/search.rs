@@ -13,7 +13,7 @@ use serde_json::json;
 
 use crate::{
     arguments::{SourceArgs, named},
-    files::Output,
+    output::Output,
     print::{self, Format, FormatArg},
     progress,
     save::{SaveArgs, save},

@@ -8,7 +8,7 @@ use mbdd_experiment::TreeView;
 
 use crate::{
     arguments::CodeArgs,
-    files::Output,
+    output::Output,
     print::{self, FormatArg},
 };
 

@@ -2,7 +2,9 @@
 
 mod codes;
 mod files;
+mod found;
 mod manual;
+mod outputs;
 
 use std::{
     fs,

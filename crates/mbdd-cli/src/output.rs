@@ -1,0 +1,176 @@
+//! Output that appears whole or not at all.
+
+use std::{
+    error::Error,
+    fs::{self, File, Metadata},
+    io::{self, IsTerminal, Write},
+    path::{Path, PathBuf},
+};
+
+use anyhow::{Context, Result, bail, ensure};
+use tempfile::NamedTempFile;
+
+use crate::{files, interrupt};
+
+/// Where a result goes. A file is written beside its path, and moved there by `finish`.
+pub struct Output {
+    sink: Sink,
+    name: String,
+    has_failed: bool,
+}
+
+enum Sink {
+    Stream(Box<dyn Write>),
+    File { draft: NamedTempFile, path: PathBuf, force: bool },
+}
+
+/// The descriptor that a path such as `-`, `/dev/stdout` or `/dev/fd/3` stands for.
+fn descriptor(path: &Path) -> Option<u32> {
+    let number = || {
+        let rest = path.strip_prefix("/dev/fd").or_else(|_| path.strip_prefix("/proc/self/fd"));
+        rest.ok()?.to_str()?.parse().ok()
+    };
+    match path.to_str()? {
+        "-" | "/dev/stdout" => Some(1),
+        "/dev/stderr" => Some(2),
+        _ => number(),
+    }
+}
+
+pub fn is_stdout(path: &Path) -> bool {
+    descriptor(path) == Some(1)
+}
+
+impl Output {
+    pub fn create(path: &Path, force: bool) -> Result<Self> {
+        Self::open(path, force, None)
+    }
+
+    /// For the contents of `input` in another form, which are as private as that file is.
+    pub fn create_like(path: &Path, force: bool, input: &Path) -> Result<Self> {
+        let input = fs::metadata(input).ok().filter(|_| !files::is_standard(input));
+        Self::open(path, force, input.filter(Metadata::is_file))
+    }
+
+    /// The same, but it keeps coded bytes off a terminal.
+    pub fn create_binary(path: &Path, force: bool, input: &Path) -> Result<Self> {
+        let is_shown = is_stdout(path) && io::stdout().is_terminal();
+        ensure!(
+            force || !is_shown,
+            "coded bytes would garble the terminal: give -o FILE, or use a pipe"
+        );
+        Self::create_like(path, force, input)
+    }
+
+    fn open(path: &Path, force: bool, input: Option<Metadata>) -> Result<Self> {
+        if is_stdout(path) {
+            let sink = Sink::Stream(Box::new(io::stdout().lock()));
+            return Ok(Self { sink, name: "stdout".into(), has_failed: false });
+        }
+        let name = path.display().to_string();
+        let context = || format!("cannot write {name}");
+        let existing = fs::metadata(path).ok();
+        match &existing {
+            Some(found) if found.is_dir() => bail!("{name} is a folder: name a file in it"),
+            // A device, a named pipe or a file that the shell has opened must not be replaced.
+            Some(found) if !found.is_file() || descriptor(path).is_some() => {
+                let stream = File::options().write(true).append(found.is_file()).open(path);
+                let sink = Sink::Stream(Box::new(stream.with_context(context)?));
+                return Ok(Self { sink, name, has_failed: false });
+            }
+            Some(_) if !force => bail!("{name} exists: use --force to replace it"),
+            _ => {}
+        }
+        // Through a link, it is the file that is replaced.
+        let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        ensure!(folder.is_dir(), "{}: create the folder {} first", context(), folder.display());
+        let create = |path: &Path| create_draft(path, input.as_ref(), existing.as_ref());
+        let draft = interrupt::unfinished(|| {
+            tempfile::Builder::new().prefix(".mbdd-").make_in(folder, create)
+        });
+        let sink = Sink::File { draft: draft.with_context(context)?, path, force };
+        Ok(Self { sink, name, has_failed: false })
+    }
+
+    /// Names the file that an error is about: this one if a write has failed, and else the input.
+    pub fn blame<T>(
+        &self,
+        input: &Path,
+        result: Result<T, impl Error + Send + Sync + 'static>,
+    ) -> Result<T> {
+        result.with_context(|| match self.has_failed {
+            true => self.name.clone(),
+            false => files::input_name(input),
+        })
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let finish = || match self.sink {
+            Sink::Stream(mut stream) => stream.flush(),
+            Sink::File { draft, path, force } => {
+                // Otherwise a crash could lose both the old contents and the new.
+                if path.exists() {
+                    draft.as_file().sync_all()?;
+                }
+                let moved =
+                    if force { draft.persist(&path) } else { draft.persist_noclobber(&path) };
+                moved.map(drop).map_err(|failure| failure.error)
+            }
+        };
+        finish().with_context(|| format!("cannot write {}", self.name))
+    }
+
+    pub fn finish_with(mut self, text: &str) -> Result<()> {
+        self.write_all(text.as_bytes()).with_context(|| format!("cannot write {}", self.name))?;
+        self.finish()
+    }
+
+    fn attempt<T>(&mut self, act: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+        let result = match &mut self.sink {
+            Sink::Stream(stream) => act(stream),
+            Sink::File { draft, .. } => act(draft.as_file_mut()),
+        };
+        self.has_failed = result.is_err();
+        result
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|sink| sink.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(|sink| sink.flush())
+    }
+}
+
+/// A new file has the input's permissions. One that replaces another has that one's, except for
+/// those who may not read the input.
+#[cfg(unix)]
+fn create_draft(path: &Path, input: Option<&Metadata>, old: Option<&Metadata>) -> io::Result<File> {
+    use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+
+    let Some(model) = old.or(input) else { return File::create_new(path) };
+    let mut mode = model.mode() & 0o777;
+    for (read, all) in [(0o040, 0o070), (0o004, 0o007)] {
+        if input.is_some_and(|input| input.mode() & read == 0) {
+            mode &= !all;
+        }
+    }
+    let file = File::options().write(true).create_new(true).mode(0o600).open(path)?;
+    // Another group gets no more than everyone does.
+    if fchown(&file, None, Some(model.gid())).is_err() {
+        mode &= !0o070 | (mode & 0o007) << 3;
+    }
+    // Some file systems have no permissions.
+    let _ = file.set_permissions(fs::Permissions::from_mode(mode));
+    Ok(file)
+}
+
+#[cfg(not(unix))]
+fn create_draft(path: &Path, _: Option<&Metadata>, _: Option<&Metadata>) -> io::Result<File> {
+    File::create_new(path)
+}

@@ -1,0 +1,9 @@
+//! Results as figures, tables, plots and a page.
+
+pub(crate) mod earlier;
+pub(crate) mod figures;
+pub(crate) mod paper;
+pub(crate) mod plot;
+pub(crate) mod report;
+pub(crate) mod trace;
+pub(crate) mod tree;

@@ -1,0 +1,168 @@
+//! The keys of a config.
+
+use std::{collections::BTreeMap, fmt::Display, str::FromStr};
+
+use mbdd_search::{Effort, Method, Objective};
+use mbdd_sim::Start;
+use mbdd_table::{CodeTable, Column, ColumnOrder, Inputs, Table};
+use serde::{Deserialize, Deserializer, de};
+use toml::Spanned;
+
+use super::files::Files;
+use crate::{Error, present::report::Output};
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Config {
+    pub title: Option<String>,
+    pub description: Option<String>,
+    pub out: Option<String>,
+    pub outputs: Option<Vec<Output>>,
+    pub strings: Option<u64>,
+    pub symbols: Option<u64>,
+    pub seed: Option<u64>,
+    pub start: Option<Named<Start>>,
+    pub early: Option<bool>,
+    #[serde(default)]
+    pub step: Vec<Spanned<StepKeys>>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Kind {
+    Table,
+    AntiUniform,
+    DecisionPlot,
+    Tree,
+    Trace,
+    Analyze,
+    Search,
+    Tradeoff,
+    Correlation,
+}
+
+impl Kind {
+    /// The name of the step's files unless it has another, and the keys that it takes.
+    pub fn name_and_keys(self) -> (&'static str, Vec<&'static str>) {
+        const SOURCE: &[&str] = &["lengths", "weights", "sample", "columns", "max_length"];
+        const SIMULATION: &[&str] = &["strings", "symbols", "seed", "start", "early"];
+        const SEARCH: &[&str] = &["effort", "objective", "seed"];
+        let (name, keys): (_, &[&[&str]]) = match self {
+            Self::Table => (
+                "table",
+                &[&["alphabet_sizes", "vectors", "weights", "columns", "simulate"], SIMULATION],
+            ),
+            Self::AntiUniform => ("anti-uniform", &[&["alphabet_sizes"], SIMULATION]),
+            Self::DecisionPlot => ("decision-plot", &[&["code"], SOURCE, SIMULATION]),
+            Self::Tree => ("tree", &[&["code"], SOURCE]),
+            Self::Trace => ("trace", &[&["code", "bits", "early"], SOURCE]),
+            Self::Analyze => ("analyze", &[&["code", "simulate"], SOURCE, SIMULATION]),
+            Self::Search => ("search", &[&["method"], SOURCE, SEARCH]),
+            Self::Tradeoff => ("tradeoff", &[SOURCE, SEARCH]),
+            Self::Correlation => {
+                ("correlation", &[&["alphabet_sizes", "vectors", "weights", "columns"]])
+            }
+        };
+        (name, [&["kind", "name", "title", "description"], &keys.concat()[..]].concat())
+    }
+}
+
+/// The keys of every kind of step. [`parse`] refuses those that the kind does not take.
+#[derive(Debug, Deserialize)]
+pub(crate) struct StepKeys {
+    pub kind: Kind,
+    pub name: Option<String>,
+    pub title: Option<String>,
+    pub description: Option<String>,
+    pub alphabet_sizes: Option<Vec<usize>>,
+    pub vectors: Option<Vec<Vec<u8>>>,
+    pub simulate: Option<bool>,
+    pub bits: Option<String>,
+    code: Option<toml::Value>,
+    lengths: Option<toml::Value>,
+    weights: Option<toml::Value>,
+    sample: Option<String>,
+    pub columns: Option<Named<ColumnOrder>>,
+    pub max_length: Option<u8>,
+    pub strings: Option<u64>,
+    pub symbols: Option<u64>,
+    pub seed: Option<u64>,
+    pub start: Option<Named<Start>>,
+    pub early: Option<bool>,
+    pub method: Option<Named<Method>>,
+    pub effort: Option<Named<Effort>>,
+    pub objective: Option<Named<Objective>>,
+}
+
+impl StepKeys {
+    pub fn weights(&self, files: &mut Files) -> Result<Option<Table>, Error> {
+        match (&self.sample, &self.weights) {
+            (Some(_), Some(_)) => Err(Error::config("give `weights` or `sample`, and not both")),
+            (Some(path), None) => files.sample(path).map(Some),
+            (None, weights) => self.table(weights.as_ref(), Column::Weight, files),
+        }
+    }
+
+    pub fn code_table(&self, files: &mut Files) -> Result<CodeTable, Error> {
+        let inputs = Inputs::new()
+            .code(self.table(self.code.as_ref(), Column::Codeword, files)?)
+            .lengths(self.table(self.lengths.as_ref(), Column::Length, files)?)
+            .weights(self.weights(files)?);
+        Ok(inputs.max_length(self.max_length).resolve()?)
+    }
+
+    fn table(
+        &self,
+        value: Option<&toml::Value>,
+        wanted: Column,
+        files: &mut Files,
+    ) -> Result<Option<Table>, Error> {
+        let order = self.columns.clone().map(|named| named.0);
+        value.map(|value| files.table(value, wanted, order)).transpose()
+    }
+}
+
+/// A choice, by the name that it has on the command line.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Named<T>(pub T);
+
+impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Named<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer)?
+            .to_lowercase()
+            .parse()
+            .map(Self)
+            .map_err(de::Error::custom)
+    }
+}
+
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+pub(crate) fn parse(text: &str) -> Result<Config, Error> {
+    #[derive(Deserialize)]
+    struct KeysOnly {
+        #[serde(default)]
+        step: Vec<BTreeMap<Spanned<String>, de::IgnoredAny>>,
+    }
+    let located = |error: toml::de::Error| {
+        let line = line_at(text, error.span().map_or(0, |span| span.start));
+        let shown: String =
+            text.lines().nth(line - 1).unwrap_or("").trim().chars().take(60).collect();
+        let hint =
+            if shown.contains('\\') { "; write paths with / or in single quotes" } else { "" };
+        Error::config(format!("{}, in `{shown}`{hint}", error.message().trim())).at_line(line)
+    };
+    let config: Config = toml::from_str(text).map_err(located)?;
+    let written: KeysOnly = toml::from_str(text).map_err(located)?;
+    for (step, keys) in config.step.iter().zip(written.step) {
+        let (kind, known) = step.get_ref().kind.name_and_keys();
+        if let Some(key) = keys.keys().find(|key| !known.contains(&key.get_ref().as_str())) {
+            let message =
+                format!("unknown key `{key}` for the kind {kind}: use {}", known.join(", "));
+            return Err(Error::config(message).at_line(line_at(text, key.span().start)));
+        }
+    }
+    Ok(config)
+}

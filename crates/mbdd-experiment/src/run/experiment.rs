@@ -1,0 +1,135 @@
+use std::{
+    fs::File,
+    path::{Path, PathBuf},
+};
+
+use super::{config, files::Files, step::Step, tracker::Tracker};
+use crate::{
+    Error, Report,
+    present::report::{Output, Page},
+};
+
+macro_rules! embedded {
+    ($file:literal) => {
+        include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", env!("MBDD_CONFIGS"), "/", $file))
+    };
+}
+
+/// A short config with comments, to copy and edit.
+pub const STARTER_CONFIG: &str = embedded!("starter.toml");
+
+const PAPER_CONFIGS: [&str; 3] =
+    [embedded!("paper.toml"), embedded!("beyond.toml"), embedded!("correlation.toml")];
+
+/// A config whose keys, files and sizes have all been checked.
+#[derive(Clone, Debug)]
+pub struct Experiment {
+    path: Option<PathBuf>,
+    title: String,
+    description: Option<String>,
+    out: Option<PathBuf>,
+    outputs: Option<Vec<Output>>,
+    steps: Vec<Step>,
+    inputs: Vec<PathBuf>,
+    notes: Vec<String>,
+}
+
+impl Experiment {
+    /// Reads a config file, in any encoding that a table may have. Its paths are relative to it.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let read = || {
+            let file = File::open(path).map_err(mbdd_table::Error::Io)?;
+            let text = mbdd_table::read_limited(file)
+                .and_then(|bytes| mbdd_table::decode_text(&bytes));
+            let text = text.map_err(|error| match error {
+                mbdd_table::Error::NotText => Error::config("this is not text: give a TOML config"),
+                mbdd_table::Error::TooLarge => Error::config(format!(
+                    "a config may have at most {} MiB: check that this is the right file",
+                    mbdd_table::MAX_FILE_BYTES >> 20
+                )),
+                error => error.into(),
+            })?;
+            Self::parse(&text, path.parent().unwrap_or(Path::new("")))
+        };
+        let experiment = read().map_err(|error| Error::InFile(path.into(), Box::new(error)))?;
+        Ok(Self { path: Some(path.into()), ..experiment })
+    }
+
+    /// Reads the text of a config, whose paths are relative to `base`.
+    pub fn parse(text: &str, base: &Path) -> Result<Self, Error> {
+        let config = config::parse(text)?;
+        if config.step.is_empty() {
+            return Err(Error::config("the config has no step: add a [[step]] with a `kind`"));
+        }
+        let mut files = Files::new(base);
+        let mut steps: Vec<Step> = Vec::new();
+        for keys in &config.step {
+            let line = config::line_at(text, keys.span().start);
+            let step = Step::new(keys.get_ref(), &config, &mut files, line, &steps);
+            steps.push(step.map_err(|error| error.at_line(line))?);
+        }
+        Ok(Self {
+            path: None,
+            title: config.title.unwrap_or("Experiment".into()),
+            description: config.description,
+            out: config.out.map(|out| files.path(&out)),
+            outputs: config.outputs,
+            steps,
+            inputs: files.paths,
+            notes: files.notes,
+        })
+    }
+
+    /// The built-in configs: the paper, its tables up to 12 symbols, and delay against work.
+    pub fn paper() -> Result<Vec<Self>, Error> {
+        PAPER_CONFIGS.into_iter().map(|text| Self::parse(text, Path::new(""))).collect()
+    }
+
+    /// A first look: a twentieth of the strings, and searches at low effort.
+    #[must_use]
+    pub fn quick(mut self) -> Self {
+        self.steps.iter_mut().for_each(Step::shorten);
+        self
+    }
+
+    /// The config's own file, and the tables and samples that it reads.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.path.iter().chain(&self.inputs).map(PathBuf::as_path)
+    }
+
+    /// What was guessed in reading its tables, for the user to see.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The folder that the config names for its results.
+    pub fn out(&self) -> Option<&Path> {
+        self.out.as_deref()
+    }
+}
+
+/// Runs experiments into one report, on rayon's current pool.
+///
+/// `progress` gets the name of the current step, and the share of it that is done.
+pub fn run(
+    experiments: &[Experiment],
+    progress: impl Fn(&str, f64) + Sync,
+) -> Result<Report, Error> {
+    let mut page = Page::default();
+    for experiment in experiments {
+        page.begin(
+            &experiment.title,
+            experiment.description.as_deref(),
+            experiment.outputs.as_deref(),
+        );
+        for step in &experiment.steps {
+            step.run(&mut page, &Tracker::new(step.name(), &progress)).map_err(|error| {
+                match &experiment.path {
+                    Some(path) => Error::InFile(path.clone(), Box::new(error)),
+                    None => error,
+                }
+            })?;
+        }
+    }
+    Ok(page.finish())
+}

@@ -1,0 +1,70 @@
+//! The tables and samples that a config names.
+
+use std::path::{Path, PathBuf};
+
+use mbdd_table::{Column, ColumnOrder, Reader, Table};
+
+use crate::Error;
+
+/// Reads a config's inputs, and remembers them.
+#[derive(Debug, Default)]
+pub(super) struct Files {
+    base: PathBuf,
+    pub paths: Vec<PathBuf>,
+    /// What the readers guessed.
+    pub notes: Vec<String>,
+    /// Whether a table has taken its columns from the key `columns`.
+    pub has_followed_columns: bool,
+}
+
+impl Files {
+    pub fn new(base: &Path) -> Self {
+        Self { base: base.into(), ..Self::default() }
+    }
+
+    pub fn path(&self, relative: &str) -> PathBuf {
+        self.base.join(portable(relative))
+    }
+
+    pub fn sample(&mut self, relative: &str) -> Result<Table, Error> {
+        let path = self.path(relative);
+        let table = Table::read_sample(&path, false)?;
+        self.paths.push(path);
+        Ok(table)
+    }
+
+    /// A string is a path or a list, as on the command line. An array or a table holds the values.
+    pub fn table(
+        &mut self,
+        value: &toml::Value,
+        wanted: Column,
+        order: Option<ColumnOrder>,
+    ) -> Result<Table, Error> {
+        let reader = Reader::new(wanted).columns(order);
+        let key = format!("{wanted}s");
+        let table = match value {
+            toml::Value::String(text) => {
+                self.paths.extend(Some(self.path(text)).filter(|path| path.is_file()));
+                reader.from_path_or_list(&portable(text), &self.base)?
+            }
+            _ => {
+                let document = toml::Table::from_iter([(key.clone(), value.clone())]);
+                reader.parse(document.to_string().as_bytes())?
+            }
+        };
+        self.has_followed_columns |= table.follows_column_order();
+        let name = value.as_str().unwrap_or(&key);
+        for note in table.notes() {
+            let note = format!("{name}: {}", note.replace("--columns", "the key `columns`"));
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
+        Ok(table)
+    }
+}
+
+/// A path written on Windows works everywhere.
+fn portable(path: &str) -> String {
+    path.replace('\\', "/")
+}

@@ -1,0 +1,14 @@
+//! Reading a config, and running its steps.
+
+mod anti_uniform;
+mod config;
+mod correlation;
+pub(crate) mod experiment;
+mod files;
+mod one_code;
+mod sampling;
+pub(crate) mod search;
+mod step;
+mod survey;
+mod table;
+mod tracker;

@@ -1,0 +1,93 @@
+//! The steps that show one given code.
+
+use mbdd_search::{Delay, Profile};
+use mbdd_table::{Cell, CodeTable, Grid};
+use plotters::chart::SeriesLabelPosition;
+use serde_json::json;
+
+use super::sampling::Sampling;
+use crate::{
+    Error, Trace, TreeView, figures,
+    present::{
+        plot::{Chart, Mark, Series},
+        report::Page,
+    },
+};
+
+pub(super) fn decision_plot(
+    name: &str,
+    table: &CodeTable,
+    sampling: Sampling,
+    page: &mut Page,
+) -> Result<(), Error> {
+    let estimate = sampling.simulation(0).by_index(true).run(table.code(), table.source())?;
+    let mut grid = Grid::new(["decision", "strings", "mean_delay"]);
+    for (mean, index) in estimate.by_index.iter().zip(1..) {
+        grid.push([
+            Cell::Count(index),
+            Cell::Count(mean.strings),
+            Cell::Number(mean.mean_delay, 6),
+        ]);
+    }
+    let reached = estimate.by_index.first().map_or(0, |first| first.strings);
+    let common = estimate.by_index.iter().take_while(|mean| 20 * mean.strings >= reached);
+    let points: Vec<_> =
+        common.zip(1..).map(|(mean, index)| (f64::from(index), mean.mean_delay)).collect();
+    let long_run = Delay::of(table.code(), table.source())?.mean_delay;
+    let guide = vec![(1.0, long_run), (points.len() as f64, long_run)];
+    let series = vec![
+        Series { label: format!("long-run mean, {long_run:.3}"), mark: Mark::Guide, points: guide },
+        Series { label: "simulated".into(), mark: Mark::Line, points },
+    ];
+    page.paragraph(&format!(
+        "Simulated on {sampling}. The plot ends where fewer than 5% of the strings have another decision. \
+         A string reaches a high index only if its waits are short, so the curve falls at the end."
+    ));
+    let listed = table.code().to_string();
+    let title = if listed.len() <= 70 { &listed } else { name };
+    let legend = SeriesLabelPosition::LowerMiddle;
+    let chart =
+        Chart { title, x_label: "decision index", y_label: "mean delay (bits)", legend, series };
+    page.figure(name, chart.svg())?;
+    page.data(name, &grid)
+}
+
+pub(super) fn trees(name: &str, table: &CodeTable, page: &mut Page) -> Result<(), Error> {
+    page.paragraph(
+        "Squares are codewords. In the E tree, V marks a codeword with a child, X a null node, and U any other.",
+    );
+    page.figure(&format!("{name}-forward-tree"), TreeView::forward(table).svg())?;
+    page.figure(&format!("{name}-backward-tree"), TreeView::backward(table).svg())?;
+    page.figure(&format!("{name}-e-tree"), TreeView::extended(table).svg())
+}
+
+pub(super) fn trace(name: &str, trace: &Trace, page: &mut Page) -> Result<(), Error> {
+    page.paragraph(
+        "The bits are read from the last. A scenario is its pending symbols, and a pointer P.",
+    );
+    page.table_and_data(name, &trace.grid())
+}
+
+pub(super) fn described(delay: Delay) -> String {
+    let label = delay.std_error.map_or("exact".into(), |error| format!("simulated, ± {error:.3}"));
+    format!("{:.4} bits ({label})", delay.mean_delay)
+}
+
+pub(super) fn analyze(
+    name: &str,
+    table: &CodeTable,
+    sampling: Option<Sampling>,
+    page: &mut Page,
+) -> Result<(), Error> {
+    let profile = Profile::of(table.code(), table.source())?;
+    let mut figures = figures(table, &profile);
+    if let Some(sampling) = sampling {
+        let estimate = sampling.simulation(0).run(table.code(), table.source())?;
+        figures.insert("simulated_mean_delay".into(), json!(estimate.mean_delay));
+        figures.insert("simulated_std_error".into(), json!(estimate.std_error));
+        page.paragraph(&format!("Simulated on {sampling}."));
+    }
+    page.finding(format!("{name}: the mean delay is {}.", described(profile.delay)));
+    page.table_and_data(name, &Grid::of_figures(&figures))?;
+    page.table_and_data(&format!("{name}-code"), &table.grid())
+}

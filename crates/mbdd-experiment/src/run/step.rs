@@ -1,0 +1,148 @@
+//! One step of an experiment: checked when it is read, and then run.
+
+use mbdd_search::{Effort, Search};
+use mbdd_sim::Simulation;
+use mbdd_table::CodeTable;
+
+use super::{
+    anti_uniform,
+    config::{Config, Kind, StepKeys},
+    correlation,
+    files::Files,
+    one_code,
+    sampling::Sampling,
+    search,
+    survey::Survey,
+    table,
+    tracker::Tracker,
+};
+use crate::{Error, Trace, present::report::Page};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    line: usize,
+    name: String,
+    title: String,
+    description: Option<String>,
+    sampling: Sampling,
+    search: Search,
+    job: Job,
+}
+
+#[derive(Clone, Debug)]
+enum Job {
+    Table { survey: Survey, simulate: bool },
+    AntiUniform(Vec<usize>),
+    DecisionPlot(CodeTable),
+    Tree(CodeTable),
+    Trace(Trace),
+    Analyze { table: CodeTable, simulate: bool },
+    Search { table: CodeTable, max_length: Option<u8> },
+    Tradeoff { table: CodeTable, max_length: Option<u8> },
+    Correlation(Survey),
+}
+
+impl Step {
+    pub fn new(
+        keys: &StepKeys,
+        config: &Config,
+        files: &mut Files,
+        line: usize,
+        earlier: &[Self],
+    ) -> Result<Self, Error> {
+        let sampling = Sampling {
+            strings: keys.strings.or(config.strings).unwrap_or(Simulation::DEFAULT_STRINGS),
+            symbols: keys.symbols.or(config.symbols).unwrap_or(Simulation::DEFAULT_SYMBOLS),
+            seed: keys.seed.or(config.seed).unwrap_or_default(),
+            start: keys.start.or(config.start).unwrap_or_default().0,
+            early: keys.early.or(config.early).unwrap_or_default(),
+        };
+        sampling.simulation(0).check()?;
+        let (simulate, max_length) = (keys.simulate.unwrap_or(true), keys.max_length);
+        let job = match keys.kind {
+            Kind::Table => {
+                let survey = Survey::new(keys, files, simulate.then_some(sampling))?;
+                Job::Table { survey, simulate }
+            }
+            Kind::AntiUniform => Job::AntiUniform(anti_uniform::sizes(keys)?),
+            Kind::DecisionPlot => Job::DecisionPlot(keys.code_table(files)?),
+            Kind::Tree => Job::Tree(keys.code_table(files)?),
+            Kind::Trace => {
+                let bits =
+                    keys.bits.as_ref().ok_or(Error::config("a trace needs the key `bits`"))?;
+                Job::Trace(Trace::new(&keys.code_table(files)?, bits, sampling.early)?)
+            }
+            Kind::Analyze => Job::Analyze { table: keys.code_table(files)?, simulate },
+            Kind::Search => Job::Search { table: keys.code_table(files)?, max_length },
+            Kind::Tradeoff => Job::Tradeoff { table: keys.code_table(files)?, max_length },
+            Kind::Correlation => Job::Correlation(Survey::new(keys, files, None)?),
+        };
+        if !std::mem::take(&mut files.has_followed_columns) && keys.columns.is_some() {
+            return Err(Error::config(
+                "`columns` fits no table of this step: it must name the column that a file is read for",
+            ));
+        }
+        let search = Search::new()
+            .method(keys.method.unwrap_or_default().0)
+            .effort(keys.effort.unwrap_or_default().0)
+            .objective(keys.objective.unwrap_or_default().0)
+            .seed(sampling.seed);
+        let name = file_name(keys, earlier)?;
+        let (title, description) =
+            (keys.title.clone().unwrap_or(name.clone()), keys.description.clone());
+        Ok(Self { line, name, title, description, sampling, search, job })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn shorten(&mut self) {
+        self.sampling.strings = (self.sampling.strings / 20).max(self.sampling.strings.min(200));
+        self.search = self.search.clone().effort(Effort::Low);
+    }
+
+    pub fn run(&self, page: &mut Page, tracker: &Tracker<'_>) -> Result<(), Error> {
+        let Self { name, sampling, search, .. } = self;
+        page.heading(&self.title);
+        self.description.iter().for_each(|text| page.paragraph(text));
+        match &self.job {
+            Job::Table { survey, simulate } => {
+                table::run(name, survey, simulate.then_some(*sampling), page, tracker)
+            }
+            Job::AntiUniform(sizes) => anti_uniform::run(name, sizes, *sampling, page),
+            Job::DecisionPlot(table) => one_code::decision_plot(name, table, *sampling, page),
+            Job::Tree(table) => one_code::trees(name, table, page),
+            Job::Trace(trace) => one_code::trace(name, trace, page),
+            Job::Analyze { table, simulate } => {
+                one_code::analyze(name, table, simulate.then_some(*sampling), page)
+            }
+            Job::Search { table, max_length } => {
+                search::run(name, table, *max_length, search, page)
+            }
+            Job::Tradeoff { table, max_length } => {
+                search::tradeoff(name, table, *max_length, search, page)
+            }
+            Job::Correlation(survey) => correlation::run(name, survey, page, tracker),
+        }
+        .map_err(|error| error.at_line(self.line))
+    }
+}
+
+/// The step's `name`, or else its kind, with a letter after it if an earlier step has that.
+fn file_name(keys: &StepKeys, earlier: &[Step]) -> Result<String, Error> {
+    let Some(name) = &keys.name else {
+        let kind = keys.kind.name_and_keys().0;
+        let mut names =
+            [kind.into()].into_iter().chain(('b'..='z').map(|letter| format!("{kind}-{letter}")));
+        let free = names.find(|name: &String| earlier.iter().all(|step| step.name != *name));
+        return free.ok_or(Error::config("give this step a `name`"));
+    };
+    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c));
+    if !is_plain || name.is_empty() || name.len() > 100 || name.starts_with('.') {
+        return Err(Error::config(format!(
+            "{name:?} cannot name a file: use letters, digits, - and _"
+        )));
+    }
+    Ok(name.clone())
+}

@@ -1,0 +1,254 @@
+//! The paper's tables: for each length vector, the range of delays and the code that M picks.
+
+use huffcode::{LengthVector, PrefixCode, Source};
+use mbdd_exact::Analysis;
+use mbdd_search::{MMeasure, TopM};
+use mbdd_table::{Cell, Grid};
+use serde_json::{Value, json};
+
+use super::{sampling::Sampling, survey::Survey, tracker::Tracker};
+use crate::{
+    Error,
+    present::{
+        figures::{Record, record},
+        paper::{self, Delays},
+        report::Page,
+    },
+};
+
+/// The key of each column of delays in the CSV, and its heading for people.
+const DELAYS: [(&str, &str); 10] = [
+    ("min_simulated", "min sim."),
+    ("min_exact", "min exact"),
+    ("min_paper", "min paper"),
+    ("max_simulated", "max sim."),
+    ("max_exact", "max exact"),
+    ("max_paper", "max paper"),
+    ("search_exact", "search exact"),
+    ("search_paper", "search paper"),
+    ("error_exact", "error exact"),
+    ("error_paper", "error paper"),
+];
+
+/// One length vector.
+struct Row {
+    lengths: LengthVector,
+    codes: u64,
+    exact: Delays,
+    best: PrefixCode,
+    top: TopM,
+    /// The delays of the codes with the highest M.
+    tied: Vec<f64>,
+    simulated: Option<[f64; 2]>,
+    /// The codes whose simulation is within 4 standard errors of the exact value.
+    agreeing: u64,
+    printed: Option<Delays>,
+}
+
+pub(super) fn run(
+    name: &str,
+    survey: &Survey,
+    sampling: Option<Sampling>,
+    page: &mut Page,
+    tracker: &Tracker<'_>,
+) -> Result<(), Error> {
+    page.paragraph(
+        "Min and max are the least and the greatest mean delay among all codes with those lengths. \
+         Search is the delay of the code with the highest M, and error is its excess over the least.",
+    );
+    sampling
+        .iter()
+        .for_each(|sampling| page.paragraph(&format!("Each code is simulated on {sampling}.")));
+    let mut all = Vec::new();
+    for group in &survey.groups {
+        let name = group.alphabet_size.map_or(name.into(), |size| format!("{name}-{size}"));
+        let mut codes =
+            Grid::new(["lengths", "codewords", "exact", "simulated", "std_error", "m_measure"]);
+        let first = all.len();
+        for lengths in &group.vectors {
+            let sampling =
+                sampling.map(|s| Sampling { seed: s.seed.wrapping_add(all.len() as u64), ..s });
+            all.push(Row::new(lengths, survey, sampling, tracker, &mut codes)?);
+        }
+        group.alphabet_size.iter().for_each(|size| page.subheading(&format!("{size} symbols")));
+        let averages =
+            group.alphabet_size.filter(|_| survey.weights.is_none()).and_then(paper::averages);
+        write(&name, &all[first..], averages, page)?;
+        if sampling.is_some() {
+            page.data(&format!("{name}-codes"), &codes)?;
+        }
+    }
+    findings(&all, page);
+    Ok(())
+}
+
+fn spaced(code: &PrefixCode) -> String {
+    code.to_string().replace(['{', '}', ','], "")
+}
+
+impl Row {
+    /// Adds each simulated code to `listing`.
+    fn new(
+        lengths: &LengthVector,
+        survey: &Survey,
+        sampling: Option<Sampling>,
+        tracker: &Tracker<'_>,
+        listing: &mut Grid,
+    ) -> Result<Self, Error> {
+        let top = TopM::of(lengths)?;
+        let search = Analysis::new(&top.code, &survey.source(lengths))?.mean_delay();
+        let mut row = Self {
+            lengths: lengths.clone(),
+            codes: 0,
+            exact: Delays { min: f64::INFINITY, max: 0.0, search, error: 0.0 },
+            best: top.code.clone(),
+            top,
+            tied: Vec::new(),
+            simulated: None,
+            agreeing: 0,
+            printed: paper::row(lengths).filter(|_| survey.weights.is_none()),
+        };
+        let measure = |code: &PrefixCode, source: &Source, number| {
+            let estimate = sampling.map(|sampling| sampling.simulation(number).run(code, source));
+            Ok((
+                Analysis::new(code, source)?.mean_delay(),
+                MMeasure::of(code),
+                estimate.transpose()?,
+            ))
+        };
+        survey.for_each(lengths, tracker, measure, |code, (delay, measure, estimate)| {
+            row.codes += 1;
+            row.tied.extend((*measure == row.top.measure).then_some(delay));
+            if let Some(estimate) = estimate {
+                let (mean, error) = (estimate.mean_delay, estimate.std_error);
+                let [min, max] = row.simulated.unwrap_or([mean; 2]);
+                row.simulated = Some([min.min(mean), max.max(mean)]);
+                row.agreeing += u64::from((mean - delay).abs() <= 4.0 * error + 1e-9);
+                let numbers =
+                    [*delay, mean, error, measure.value()].map(|number| Cell::Number(number, 6));
+                let texts = [Cell::from(&json!(lengths.as_slice())), Cell::Text(spaced(&code))];
+                listing.push(texts.into_iter().chain(numbers));
+            }
+            row.exact.max = row.exact.max.max(*delay);
+            if *delay < row.exact.min - 1e-9 {
+                (row.exact.min, row.best) = (*delay, code);
+            }
+        })?;
+        row.exact.error = (search - row.exact.min).max(0.0);
+        Ok(row)
+    }
+
+    fn record(&self) -> Record {
+        let Self { exact, printed, simulated, .. } = *self;
+        record(json!({
+            "lengths": self.lengths.as_slice(),
+            "codes": self.codes,
+            "min_simulated": simulated.map(|range| range[0]),
+            "max_simulated": simulated.map(|range| range[1]),
+            "min_exact": exact.min,
+            "max_exact": exact.max,
+            "search_exact": exact.search,
+            "error_exact": exact.error,
+            "min_paper": printed.map(|printed| printed.min),
+            "max_paper": printed.map(|printed| printed.max),
+            "search_paper": printed.map(|printed| printed.search),
+            "error_paper": printed.map(|printed| printed.error),
+            "m_measure": self.top.measure.value(),
+            "ties": self.top.ties,
+            "search_code": spaced(&self.top.code),
+            "best_code": spaced(&self.best),
+            "note": printed.and_then(|printed| paper::explain(&self.lengths, printed, exact, &self.tied)),
+        }))
+    }
+}
+
+/// The mean of each column of delays. The paper's own averages stand in for those of its columns.
+fn average(records: &[Record], printed: Option<[f64; 3]>) -> Record {
+    let mean = |key: &str| {
+        records
+            .iter()
+            .map(|r| r[key].as_f64())
+            .sum::<Option<f64>>()
+            .map(|sum| sum / records.len() as f64)
+    };
+    let mut average = record(json!({ "lengths": "average" }));
+    average.extend(DELAYS.map(|(key, _)| (key.into(), json!(mean(key)))));
+    let columns = [("min_paper", "minimum"), ("max_paper", "maximum"), ("error_paper", "error")];
+    let mut slips = Vec::new();
+    for ((key, what), value) in columns.into_iter().zip(printed.into_iter().flatten()) {
+        average.insert(key.into(), json!(value));
+        average.insert("search_paper".into(), Value::Null);
+        if let Some(mean) = mean(key).filter(|mean| (mean - value).abs() > 0.005) {
+            slips.push(format!(
+                "The paper's average {what} is {value:.3}, but its rows average {mean:.3}."
+            ));
+        }
+    }
+    average.insert("note".into(), json!((!slips.is_empty()).then(|| slips.join(" "))));
+    average
+}
+
+fn write(
+    name: &str,
+    rows: &[Row],
+    printed_averages: Option<[f64; 3]>,
+    page: &mut Page,
+) -> Result<(), Error> {
+    let mut records: Vec<Record> = rows.iter().map(Row::record).collect();
+    records.push(average(&records, printed_averages));
+    let is_filled =
+        |key: &str| records.iter().any(|r| r.get(key).is_some_and(|value| !value.is_null()));
+    let keys: Vec<&str> =
+        records[0].keys().map(String::as_str).filter(|key| is_filled(key)).collect();
+    page.data(name, &Grid::of_records(&keys, &records))?;
+
+    let columns: Vec<_> = DELAYS.into_iter().filter(|(key, _)| is_filled(key)).collect();
+    let headings = ["lengths", "codes"].into_iter().chain(columns.iter().map(|column| column.1));
+    let mut grid = Grid::new(headings.chain(is_filled("note").then_some("note")));
+    let mut notes = Vec::new();
+    for (index, record) in records.iter().enumerate() {
+        let label = rows.get(index).map_or("average".into(), |row| row.lengths.to_string());
+        let mark = record["note"].as_str().map(|note| {
+            notes.push(format!("{label}: {note}"));
+            Cell::Count(notes.len() as u64)
+        });
+        let start = [Cell::Text(label), record.get("codes").map_or(Cell::Empty, Cell::from)];
+        let number = |(key, _): &(&str, _)| {
+            record[*key].as_f64().map_or(Cell::Empty, |x| Cell::Number(x, 3))
+        };
+        grid.push(start.into_iter().chain(columns.iter().map(number)).chain(mark));
+    }
+    page.table(name, &grid, &notes)
+}
+
+fn findings(rows: &[Row], page: &mut Page) {
+    let count = |test: &dyn Fn(&Row) -> bool| rows.iter().filter(|row| test(row)).count();
+    let (codes, agreeing) =
+        rows.iter().fold((0, 0), |sum, row| (sum.0 + row.codes, sum.1 + row.agreeing));
+    if count(&|row| row.simulated.is_some()) > 0 {
+        let share = 100.0 * agreeing as f64 / codes as f64;
+        page.finding(format!(
+            "Simulation is within 4 standard errors of the exact delay for {agreeing} of {codes} codes ({share:.2}%)."
+        ));
+    }
+    let compared = count(&|row| row.printed.is_some());
+    let [min, max, search] = [0, 1, 2].map(|i| {
+        count(&|row| row.printed.is_some_and(|printed| paper::agreement(printed, row.exact)[i]))
+    });
+    if compared > 0 {
+        page.finding(format!(
+            "Of the paper's {compared} rows, its minimum is within 7% of the exact one in {min}, \
+             its maximum within 10% in {max}, and its search within 10% in {search}."
+        ));
+    }
+    let picked = count(&|row| row.exact.error < 1e-6);
+    let luckiest = count(&|row| row.tied.iter().any(|delay| delay - row.exact.min < 1e-6));
+    let spread =
+        rows.iter().filter(|row| row.exact.min > 0.0).map(|row| row.exact.max / row.exact.min);
+    page.finding(format!(
+        "Over {codes} codes in {} rows, delays within a row differ up to {:.0}-fold. \
+         The highest M finds the minimum in {picked} rows, or {luckiest} with the luckiest ties.",
+        rows.len(),
+        spread.fold(1.0, f64::max)
+    ));
+}

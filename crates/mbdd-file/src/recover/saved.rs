@@ -1,0 +1,104 @@
+//! The output of a recovery, and the account of both the output and the input.
+
+use std::{
+    io::{self, Read, Seek, Write},
+    ops::Range,
+};
+
+use crc32fast::Hasher;
+use mbdd_damage::{Cause, Input, Report, Trust};
+
+use crate::Error;
+
+pub struct Saved<W> {
+    output: W,
+    fill: u8,
+    pub report: Report,
+    /// The input before this offset is accounted for.
+    used: u64,
+    /// What the current member has written: sizes, trust, and whether that rests on a correction.
+    pieces: Vec<(u64, Trust, bool)>,
+    corrections: u64,
+    contents: Hasher,
+}
+
+impl<W: Write> Saved<W> {
+    pub fn new(output: W, fill: u8) -> Self {
+        let (report, contents) = (Report::default(), Hasher::new());
+        Self { output, fill, report, used: 0, pieces: Vec::new(), corrections: 0, contents }
+    }
+
+    pub fn write(&mut self, symbols: &[u8], trust: Trust, is_mended: bool) -> Result<(), Error> {
+        self.count(symbols.len() as u64, trust, is_mended);
+        self.contents.update(symbols);
+        self.output.write_all(symbols).map_err(Error::Write)
+    }
+
+    pub fn write_lost(&mut self, bytes: u64) -> Result<(), Error> {
+        self.count(bytes, Trust::Lost, false);
+        let mut filler = io::repeat(self.fill).take(bytes);
+        io::copy(&mut filler, &mut self.output).map(drop).map_err(Error::Write)
+    }
+
+    fn count(&mut self, bytes: u64, trust: Trust, is_mended: bool) {
+        self.report.written += bytes;
+        match self.pieces.last_mut() {
+            _ if bytes == 0 => {}
+            Some(last) if (last.1, last.2) == (trust, is_mended) => last.0 += bytes,
+            _ => self.pieces.push((bytes, trust, is_mended)),
+        }
+    }
+
+    pub fn note_correction(&mut self) {
+        self.corrections += 1;
+    }
+
+    /// Ends a member. If all its bytes were decoded, the checksum of its contents has the last word.
+    pub fn close_member(&mut self, checksum: u32, is_cut: bool) {
+        let passes = std::mem::take(&mut self.contents).finalize() == checksum;
+        let has = |trust| self.pieces.iter().any(|piece| piece.1 == trust);
+        let is_proven = passes && !is_cut && !has(Trust::Lost);
+        let is_refuted = !passes && !is_cut && !has(Trust::Lost) && !has(Trust::Unverified);
+        // A correction is the likeliest thing to be wrong. With none, any block may be.
+        let has_suspects = self.pieces.iter().any(|piece| piece.2);
+        for (bytes, trust, is_mended) in self.pieces.drain(..) {
+            let trust = match trust {
+                _ if is_proven => Trust::Verified,
+                _ if is_refuted && (is_mended || !has_suspects) => Trust::Unverified,
+                trust => trust,
+            };
+            self.report.push(bytes, trust);
+        }
+        let corrections = std::mem::take(&mut self.corrections);
+        self.report.repaired += if is_refuted { 0 } else { corrections };
+        self.report.members += 1;
+    }
+
+    /// Notes that a range of the input was used, and so that any bytes skipped before it were not.
+    pub fn uses(
+        &mut self,
+        input: &mut Input<impl Read + Seek>,
+        range: Range<u64>,
+        otherwise: Cause,
+    ) -> Result<(), Error> {
+        let skipped = self.used..range.start.min(input.length());
+        self.used = self.used.max(range.end);
+        if skipped.is_empty() {
+            return Ok(());
+        }
+        let is_zero = input.skip(0, skipped.clone()).map_err(Error::Read)? == skipped.end;
+        let cause = match otherwise {
+            _ if !input.holes_in(skipped.clone()).is_empty() => Cause::Listed,
+            Cause::Foreign if is_zero && skipped.start > 0 => Cause::Padding,
+            _ if is_zero => Cause::Blank,
+            cause => cause,
+        };
+        self.report.pass_over(skipped, cause);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Report, Error> {
+        self.output.flush().map_err(Error::Write)?;
+        Ok(self.report)
+    }
+}

@@ -1,0 +1,108 @@
+//! From columns of text to a table.
+
+use std::collections::HashMap;
+
+use huffcode::{Codeword, MAX_SYMBOLS};
+
+use super::number::{self, Field, kraft_sum};
+use crate::{Column, Error, Label, Place, Table, table::Origin};
+
+/// What a reader found, with the numbers still as text.
+#[derive(Debug)]
+pub(super) struct Columns {
+    pub labels: Option<Vec<(Place, Label)>>,
+    pub notes: Vec<String>,
+    /// Whether the user named the columns.
+    pub is_ordered: bool,
+    fields: Vec<(Column, Vec<Field>)>,
+    delimiter: u8,
+}
+
+impl Columns {
+    pub fn new(delimiter: u8) -> Self {
+        Self { labels: None, notes: Vec::new(), is_ordered: false, fields: Vec::new(), delimiter }
+    }
+
+    pub fn set(&mut self, column: Column, fields: Vec<Field>) {
+        self.fields.push((column, fields));
+    }
+
+    pub fn get(&self, column: Column) -> Option<&[Field]> {
+        self.fields.iter().find(|(held, _)| *held == column).map(|(_, fields)| &fields[..])
+    }
+
+    pub fn into_table(mut self, wanted: Column) -> Result<Table, Error> {
+        if wanted == Column::Codeword && self.get(wanted).is_none() {
+            self.notes
+                .push("it has lengths and no codewords, so the canonical code is used".into());
+        }
+        let main =
+            self.get(wanted).or(self.get(wanted.stand_in())).filter(|fields| !fields.is_empty());
+        let size = main.ok_or(Error::Missing(wanted))?.len();
+        if size > MAX_SYMBOLS {
+            return Err(huffcode::Error::TooManySymbols(size).into());
+        }
+        let sizes = self.fields.iter().map(|(column, fields)| (fields.len(), *column));
+        let mut sizes =
+            sizes.chain(self.labels.iter().map(|labels| (labels.len(), Column::Symbol)));
+        if let Some(other) = sizes.find(|other| other.0 != size) {
+            return Err(Error::CountMismatch(other, (size, wanted)));
+        }
+
+        let weights = self.get(Column::Weight).map(|f| number::weights(f, self.delimiter));
+        let lengths = self.get(Column::Length).map(|f| f.iter().map(number::length).collect());
+        let (weights, mut lengths): (_, Option<Vec<u8>>) =
+            (weights.transpose()?, lengths.transpose()?);
+        let word = |(i, field)| number::codeword(field, lengths.as_ref().map(|l: &Vec<u8>| l[i]));
+        let codewords =
+            self.get(Column::Codeword).map(|f| f.iter().enumerate().map(word).collect());
+        let codewords: Option<Vec<Option<Codeword>>> = codewords.transpose()?;
+        if let Some(words) = &codewords {
+            lengths = Some(words.iter().map(|word| word.map_or(0, Codeword::length)).collect());
+        }
+        let labels = self.labels.map(distinct).transpose()?;
+        let origin = if self.is_ordered { Origin::Ordered } else { Origin::Text };
+        let mut table =
+            Table { size, labels, weights, lengths, codewords, origin, notes: self.notes };
+        table.notes.extend(doubt_about_lengths(&table, wanted));
+        Ok(table)
+    }
+}
+
+/// Lengths without codewords may not mean what they seem to.
+fn doubt_about_lengths(table: &Table, wanted: Column) -> Option<String> {
+    let lengths = table.lengths.as_ref().filter(|_| table.codewords.is_none())?;
+    if wanted == Column::Weight {
+        let sum = kraft_sum(lengths);
+        return (sum != 1.0 && table.origin != Origin::Ordered).then(|| {
+            format!(
+                "the column \"length\" is taken as codeword lengths, though their Kraft sum is {sum:.4} \
+                 and not 1: if it is something else, skip it with - in --columns"
+            )
+        });
+    }
+    let mut latest = HashMap::new();
+    let mut rows = table.labels.as_ref()?.iter().zip(lengths).filter(|(_, length)| **length > 0);
+    let is_unsorted = rows.any(|(label, length)| {
+        label.value().is_some_and(|value| latest.insert(length, value) > Some(value))
+    });
+    is_unsorted.then(|| {
+        "symbols of equal length get their codewords in the order of the rows, \
+         where DEFLATE goes by value: sort the rows by symbol for that"
+            .into()
+    })
+}
+
+fn distinct(labels: Vec<(Place, Label)>) -> Result<Vec<Label>, Error> {
+    let mut seen = HashMap::new();
+    for (place, label) in &labels {
+        if *label == Label::Name(String::new()) {
+            return Err(Error::entry(*place, "has no symbol: name it, and write a space as \" \""));
+        }
+        if let Some(first) = seen.insert(label, place) {
+            let why = format!("duplicate symbol {label}, already at {first}: keep one of the two");
+            return Err(Error::entry(*place, why));
+        }
+    }
+    Ok(labels.into_iter().map(|(_, label)| label).collect())
+}

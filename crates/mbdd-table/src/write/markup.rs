@@ -1,0 +1,78 @@
+//! Keeps a symbol's name text, in each output language.
+
+use crate::label::needs_guard;
+
+/// A language in which a [`Grid`](crate::Grid) is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Markup {
+    /// Aligned columns for a terminal.
+    Text,
+    /// Comma-separated values.
+    Csv,
+    /// A GitHub-style table.
+    Markdown,
+    /// A `tabular` that needs no package, or several if one would not fit an `article` page.
+    Latex,
+    /// A `table` element. Its escapes serve SVG too.
+    Html,
+}
+
+impl Markup {
+    /// Rewrites `text` so that no part of it acts as markup, or as a spreadsheet formula.
+    ///
+    /// ```
+    /// use mbdd_table::Markup;
+    ///
+    /// assert_eq!(Markup::Html.escape("<b>"), "&lt;b&gt;");
+    /// assert_eq!(Markup::Csv.escape("=1+1"), "'=1+1");
+    /// ```
+    pub fn escape(self, text: &str) -> String {
+        match self {
+            Self::Csv if needs_guard(text) => format!("'{text}"),
+            Self::Csv | Self::Text => text.into(),
+            Self::Markdown => text.chars().map(markdown).collect(),
+            Self::Latex => text.chars().map(latex).collect(),
+            Self::Html => text.chars().map(html).collect(),
+        }
+    }
+}
+
+fn markdown(c: char) -> String {
+    match c {
+        '<' | '>' | '&' => html(c),
+        '\\' | '|' | '`' | '*' | '_' | '[' | ']' | '~' | '$' => format!("\\{c}"),
+        _ => c.into(),
+    }
+}
+
+fn latex(c: char) -> String {
+    match c {
+        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '<' => "\\textless{}".into(),
+        '>' => "\\textgreater{}".into(),
+        '|' => "\\textbar{}".into(),
+        '"' => "\\texttt{\"}".into(),
+        '±' => "$\\pm$".into(),
+        // At the start of a row, these would be read as arguments of the `\\` before it.
+        '[' | '*' | '`' => format!("{{{c}}}"),
+        'Ð' | 'ð' | 'Þ' | 'þ' => format!("U+{:04X}", u32::from(c)),
+        ' '..='~' | 'À'..='ÿ' => c.into(),
+        // pdfLaTeX stops at a character that it has no glyph for.
+        _ => format!("U+{:04X}", u32::from(c)),
+    }
+}
+
+fn html(c: char) -> String {
+    match c {
+        '<' => "&lt;".into(),
+        '>' => "&gt;".into(),
+        '&' => "&amp;".into(),
+        '"' => "&quot;".into(),
+        _ if c.is_control() && c != '\n' => c.escape_debug().to_string(),
+        _ => c.into(),
+    }
+}
