@@ -1,4 +1,4 @@
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use core::{fmt, str::FromStr};
 
 use crate::{Codeword, Error, LengthVector, Source, Symbol, error::check_alphabet};
@@ -32,19 +32,6 @@ impl PrefixCode {
                 Err(Error::NotPrefixFree { prefix, word, reversible: code.is_fix_free() })
             }
         }
-    }
-
-    /// Codewords counted up from all zeros, by length and then by symbol.
-    pub fn canonical(lengths: &LengthVector) -> Self {
-        let mut words = vec![None; lengths.alphabet_size()];
-        let (mut next, mut level) = (0u128, 0);
-        for symbol in lengths.canonical_order() {
-            let length = lengths.as_slice()[symbol];
-            next <<= length - level;
-            words[symbol] = Codeword::new(next as u64, length);
-            (next, level) = (next + 1, length);
-        }
-        Self(words)
     }
 
     /// The canonical anti-uniform code {0, 10, 110, …, 1…10, 1…11}.

@@ -3,6 +3,7 @@
 
 extern crate alloc;
 
+mod assignment;
 mod code;
 mod codeword;
 mod equivalent;
@@ -14,6 +15,7 @@ mod serialize;
 mod source;
 mod tree;
 
+pub use assignment::Assignment;
 pub use code::PrefixCode;
 pub use codeword::Codeword;
 pub use equivalent::{CodeCount, EquivalentCodes};

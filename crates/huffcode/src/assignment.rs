@@ -1,0 +1,131 @@
+//! Rules that turn lengths into codewords.
+
+use alloc::{vec, vec::Vec};
+
+use crate::{Codeword, LengthVector, MAX_LENGTH, PrefixCode};
+
+/// A rule that turns lengths into codewords, so that a format need only store the lengths.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Assignment {
+    /// [`PrefixCode::canonical`].
+    #[default]
+    Canonical,
+    /// [`PrefixCode::suffix_ordered_with`], for this pattern.
+    SuffixOrdered(u8),
+}
+
+impl Assignment {
+    /// The code that the rule gives for these lengths.
+    pub fn code(self, lengths: &LengthVector) -> PrefixCode {
+        match self {
+            Self::Canonical => PrefixCode::canonical(lengths),
+            Self::SuffixOrdered(pattern) => PrefixCode::suffix_ordered_with(lengths, pattern),
+        }
+    }
+}
+
+/// The number of codewords of each length.
+type Counts = [usize; MAX_LENGTH as usize + 1];
+
+/// The default pattern repeats the shortest codeword only if some length has this many symbols.
+/// Narrower trees do better without.
+const WIDE_LEVEL: usize = 4;
+
+impl PrefixCode {
+    /// Codewords counted up from all zeros, by length and then by symbol.
+    pub fn canonical(lengths: &LengthVector) -> Self {
+        let counts = counts(lengths);
+        let mut next = [0u64; MAX_LENGTH as usize + 1];
+        for level in 1..usize::from(lengths.max_length()) {
+            next[level + 1] = (next[level] + counts[level] as u64) << 1;
+        }
+        Self::by_length(lengths, |length| {
+            let value = next[length];
+            next[length] = value.wrapping_add(1);
+            value
+        })
+    }
+
+    /// A code with a low backward delay, from the lengths alone. It is as small as the canonical
+    /// one, and will never change between releases.
+    ///
+    /// The tree grows level by level. The open nodes whose endings match a pattern for longest
+    /// become codewords, in symbol order, and the others split. Words that share an ending bring a
+    /// lost decoder back into step.
+    ///
+    /// ```
+    /// use huffcode::{LengthVector, PrefixCode};
+    ///
+    /// let code = PrefixCode::suffix_ordered(&LengthVector::new([2, 2, 3, 3, 3, 4, 4])?);
+    /// assert_eq!(code.to_string(), "{10, 00, 110, 010, 111, 0110, 0111}");
+    /// # Ok::<(), huffcode::Error>(())
+    /// ```
+    pub fn suffix_ordered(lengths: &LengthVector) -> Self {
+        Self::suffix_ordered_with(lengths, 0)
+    }
+
+    /// The same with a pattern that an encoder may choose and send. Pattern 0 is the default rule.
+    ///
+    /// Any other prefers words that end in the bits of `pattern` and then a 0, with the highest of
+    /// those bits repeated before them. So 5 prefers `…0001010`, and 255 prefers `…1111110`.
+    pub fn suffix_ordered_with(lengths: &LengthVector, pattern: u8) -> Self {
+        let counts = counts(lengths);
+        // Nodes and endings are held last bit first, so that numbers compare as endings do.
+        let ending = preferred_ending(&counts, pattern).reverse_bits();
+        let mut left: usize = counts[1..].iter().sum();
+        let mut taken = Vec::with_capacity(left);
+        let mut next = [0; MAX_LENGTH as usize + 1];
+        let mut open = Vec::with_capacity(2 * left);
+        open.push(0u64);
+        for level in 1..=usize::from(lengths.max_length()) {
+            // Sorting the parents sorts the children: first all that end in 0, then the others.
+            open.sort_unstable_by_key(|&node| node ^ ending << 1);
+            let parents = open.len();
+            open.iter_mut().for_each(|node| *node >>= 1);
+            open.extend_from_within(..);
+            open[parents..].iter_mut().for_each(|node| *node |= 1 << 63);
+
+            next[level] = taken.len();
+            taken.extend_from_slice(&open[..counts[level]]);
+            left -= counts[level];
+            // An incomplete code has more nodes than it can use.
+            open.drain(..counts[level].max(open.len().saturating_sub(left)));
+        }
+        Self::by_length(lengths, |length| {
+            next[length] += 1;
+            taken[next[length] - 1].reverse_bits()
+        })
+    }
+
+    /// Gives each symbol in use, in order, the next value for its length.
+    fn by_length(lengths: &LengthVector, mut next_value: impl FnMut(usize) -> u64) -> Self {
+        let mut words = vec![None; lengths.alphabet_size()];
+        for (word, &length) in words.iter_mut().zip(lengths.as_slice()) {
+            if length > 0 {
+                *word = Codeword::new(next_value(length.into()), length);
+            }
+        }
+        Self(words)
+    }
+}
+
+fn counts(lengths: &LengthVector) -> Counts {
+    let mut counts = [0; MAX_LENGTH as usize + 1];
+    for &length in lengths.as_slice() {
+        counts[usize::from(length)] += 1;
+    }
+    counts
+}
+
+/// As a codeword of 64 bits. Its last bit is always 0.
+fn preferred_ending(counts: &Counts, pattern: u8) -> u64 {
+    if pattern > 0 {
+        return (i64::from(pattern as i8) << 1) as u64;
+    }
+    if counts[1..].iter().all(|&count| count < WIDE_LEVEL) {
+        return !1;
+    }
+    let shortest = 1 + counts[1..].iter().take_while(|&&count| count == 0).count();
+    (0..u64::BITS).step_by(shortest).fold(u64::MAX, |ending, bit| ending ^ 1 << bit)
+}
