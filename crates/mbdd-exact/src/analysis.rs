@@ -8,7 +8,8 @@ use crate::{
     race::Race,
     rivals,
     signature::Identity,
-    solve::{Occupancy, dot},
+    solve::Occupancy,
+    vector::{add_at, dot},
 };
 
 /// The solved chains of one code and source. All delays are in bits, without early release.
@@ -26,7 +27,7 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    /// Analyses a code within [`state_budget`](crate::state_budget).
+    /// Analyses a code within the [`MEMORY_BUDGET`](crate::MEMORY_BUDGET).
     pub fn new(code: &PrefixCode, source: &Source) -> Result<Self, Error> {
         Self::with_budget(code, source, usize::MAX)
     }
@@ -35,8 +36,8 @@ impl Analysis {
     pub fn with_budget(code: &PrefixCode, source: &Source, states: usize) -> Result<Self, Error> {
         code.mean_length(source)?;
         let mut automaton = Automaton::new(code, source, Identity::Future);
-        let budget = Budget::new(states, &automaton);
-        let rivals = rivals::long_run(&mut automaton, budget)?;
+        let budget = Budget::new(states, automaton.letters.len());
+        let rivals = rivals::long_run(&mut automaton, budget, Automaton::learn_row)?;
 
         let (mut race, budget) = (Race::new(), budget.after(rivals.len()));
         // Where the wait of any symbol starts, and where the race of a symbol starts.
@@ -46,7 +47,7 @@ impl Analysis {
             add_at(&mut waits, race.state(Fate::dead_after(0), set), probability);
         }
         for &(old, probability) in rivals.iter().filter(|(_, probability)| *probability > 0.0) {
-            budget.check(race.pairs.len(), &automaton)?;
+            budget.check(race.pairs.len(), automaton.bytes())?;
             automaton.learn_row(old);
             let outcomes = automaton.row(old).iter().zip(automaton.next_rivals(Set::EMPTY));
             for (letter, (&old, young)) in automaton.letters.iter().zip(outcomes) {
@@ -60,7 +61,7 @@ impl Analysis {
         }
         race.explore(&mut automaton, budget)?;
 
-        let race_classes = Classes::of(&race.chain);
+        let race_classes = Classes::of(&mut race.chain);
         let occupancy = |start| Occupancy::new(&race.chain, &race_classes, start);
         let waiting = occupancy(waits)?;
         let passing_bits = race.arriving_bits(&waiting.visits).iter().fold(0.0, |a, b| a + b);
@@ -92,11 +93,4 @@ impl Analysis {
     pub fn states(&self) -> usize {
         self.rivals.len() + self.race.pairs.len()
     }
-}
-
-pub(crate) fn add_at(amounts: &mut Vec<f64>, index: usize, amount: f64) {
-    if amounts.len() <= index {
-        amounts.resize(index + 1, 0.0);
-    }
-    amounts[index] += amount;
 }

@@ -1,6 +1,6 @@
 //! Anderson's acceleration of a linear fixed-point iteration.
 
-use crate::solve::dot;
+use crate::vector::dot;
 
 /// The steps that it remembers before it starts again.
 const MEMORY: usize = 24;

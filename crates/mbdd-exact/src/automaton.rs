@@ -5,7 +5,12 @@ use std::ops::Range;
 use huffcode::{BackwardTree, Node, PrefixCode, Source, Symbol};
 use rustc_hash::FxHashMap;
 
-use crate::signature::{Identity, Signature};
+use crate::{
+    budget::make_room,
+    signature::{Identity, Signature},
+};
+
+const NO_ROW: u32 = u32::MAX;
 
 /// A set of pointers: a list of the nodes other than the root, and a low bit for the root.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -91,7 +96,7 @@ pub(crate) struct Automaton {
     /// By set: where each bit leads.
     steps: Vec<[Set; 2]>,
     /// By set: where its row starts in `fates`.
-    rows: Vec<Option<u32>>,
+    rows: Vec<u32>,
     fates: Vec<Fate>,
 }
 
@@ -111,7 +116,12 @@ impl Automaton {
             rows: Vec::with_capacity(2 * ROOM),
             fates: Vec::with_capacity(16 * ROOM),
         };
-        automaton.add_cell(Cell { first: Node::ROOT, rest: Set::EMPTY, size: 0, signature: 0 });
+        automaton.add_cell(Cell {
+            first: Node::ROOT,
+            rest: Set::EMPTY,
+            size: 0,
+            signature: Signature::default(),
+        });
         automaton.add_branches(Node::ROOT, source.probabilities());
         automaton
     }
@@ -138,19 +148,19 @@ impl Automaton {
     }
 
     fn add_cell(&mut self, cell: Cell) {
+        make_room(&mut self.cells, 1);
         self.cells.push(cell);
         self.steps.extend([[Set::UNKNOWN; 2]; 2]);
-        self.rows.extend([None; 2]);
+        self.rows.extend([NO_ROW; 2]);
     }
 
-    /// One more than the largest index of any set so far.
-    pub fn set_count(&self) -> usize {
-        self.steps.len()
-    }
-
-    /// The number of pointers in each set, by index. It needs [`Identity::Pointers`].
-    pub fn sizes(&self) -> impl Iterator<Item = usize> {
-        self.cells.iter().flat_map(|cell| [cell.size as usize, cell.size as usize + 1])
+    /// About the memory that it takes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.cells[..])
+            + self.interned.capacity() * size_of::<(Signature, Set)>()
+            + size_of_val(&self.steps[..])
+            + size_of_val(&self.rows[..])
+            + size_of_val(&self.fates[..])
     }
 
     #[inline]
@@ -190,44 +200,50 @@ impl Automaton {
         set
     }
 
+    /// Makes [`row`](Self::row) available for a set.
+    pub fn learn_row(&mut self, set: Set) {
+        if self.rows[set.index()] == NO_ROW {
+            self.walk(set, |_, _| {});
+        }
+    }
+
+    /// The same for one set at a time. `visit` gets each branch, and the number of pointers there,
+    /// which needs [`Identity::Pointers`].
+    pub fn visit_row(&mut self, set: Set, visit: impl FnMut(&Branch, usize)) {
+        self.fates.clear();
+        self.walk(set, visit);
+    }
+
     /// Follows a set along every letter at once. Below a branch where it dies, nothing is visited.
     #[inline]
-    pub fn walk(&mut self, set: Set, mut visit: impl FnMut(&Branch, Set)) {
+    fn walk(&mut self, set: Set, mut visit: impl FnMut(&Branch, usize)) {
+        self.rows[set.index()] = self.fates.len() as u32;
+        make_room(&mut self.fates, self.letters.len());
+        if set == Set::EMPTY {
+            return self.fates.resize(self.fates.len() + self.letters.len(), Fate::dead_after(0));
+        }
         let mut by_level = [set; huffcode::MAX_LENGTH as usize + 1];
         let mut index = 0;
         while let Some(branch) = self.branches.get(index).cloned() {
             let level = usize::from(branch.level);
-            by_level[level] = self.step(by_level[level - 1], branch.bit);
-            visit(&branch, by_level[level]);
-            index = if by_level[level] == Set::EMPTY { branch.skip as usize } else { index + 1 };
+            let reached = self.step(by_level[level - 1], branch.bit);
+            by_level[level] = reached;
+            let others = self.cells.get(reached.index() / 2).map_or(0, |cell| cell.size);
+            visit(&branch, (others + reached.root_bit()) as usize);
+            index += 1;
+            if reached == Set::EMPTY {
+                let end = self.fates.len() + branch.letters.len();
+                self.fates.resize(end, Fate::dead_after(branch.level));
+                index = branch.skip as usize;
+            } else if branch.ends_letter {
+                self.fates.push(Fate(reached.0));
+            }
         }
-    }
-
-    /// Makes [`row`](Self::row) available for a set.
-    pub fn learn_row(&mut self, set: Set) {
-        if self.rows[set.index()].is_some() {
-            return;
-        }
-        let mut fates = std::mem::take(&mut self.fates);
-        self.rows[set.index()] = Some(fates.len() as u32);
-        if set == Set::EMPTY {
-            fates.resize(fates.len() + self.letters.len(), Fate::dead_after(0));
-        } else {
-            self.walk(set, |branch, reached| {
-                if reached == Set::EMPTY {
-                    fates
-                        .resize(fates.len() + branch.letters.len(), Fate::dead_after(branch.level));
-                } else if branch.ends_letter {
-                    fates.push(Fate(reached.0));
-                }
-            });
-        }
-        self.fates = fates;
     }
 
     /// The fate of a set under each letter.
     pub fn row(&self, set: Set) -> &[Fate] {
-        let start = self.rows[set.index()].expect("the row was learnt") as usize;
+        let start = self.rows[set.index()] as usize;
         &self.fates[start..start + self.letters.len()]
     }
 

@@ -1,6 +1,16 @@
-use crate::{Error, automaton::Automaton};
+//! The limits of one analysis. They are counted, and not asked of the system, so that a result is
+//! the same on every machine.
 
-/// The most states that the chains may have, for a source with this many symbols in use.
+use crate::Error;
+
+/// The most memory that one analysis takes, in bytes.
+pub const MEMORY_BUDGET: usize = 256 << 20;
+
+/// What a state takes beside its edges, mostly in the solver's vectors.
+const STATE_BYTES: usize = 512;
+
+/// The most states that the chains may have, for a source with this many symbols in use. They must
+/// also fit the [`MEMORY_BUDGET`].
 ///
 /// It is 2^24 / symbols, and at most 2^18: each state has a transition for each symbol.
 pub fn state_budget(symbols: usize) -> usize {
@@ -14,8 +24,8 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    pub fn new(states: usize, automaton: &Automaton) -> Self {
-        Self { limit: states.min(state_budget(automaton.letters.len())), spent: 0 }
+    pub fn new(states: usize, symbols: usize) -> Self {
+        Self { limit: states.min(state_budget(symbols)), spent: 0 }
     }
 
     /// What is left after this many states.
@@ -23,9 +33,23 @@ impl Budget {
         Self { spent: self.spent + states, ..self }
     }
 
-    pub fn check(self, states: usize, automaton: &Automaton) -> Result<(), Error> {
-        // Sets in the middle of a codeword take memory too.
-        let fits = self.spent + states <= self.limit && automaton.set_count() < 1 << 22;
-        if fits { Ok(()) } else { Err(Error::TooManyStates(self.limit)) }
+    /// `bytes` are those of the edges and the automaton.
+    pub fn check(self, states: usize, bytes: usize) -> Result<(), Error> {
+        if self.spent + states > self.limit {
+            return Err(Error::TooManyStates(self.limit));
+        }
+        if bytes + states * STATE_BYTES > MEMORY_BUDGET {
+            return Err(Error::TooManyStates(self.spent + states));
+        }
+        Ok(())
+    }
+}
+
+/// Grows a large vector by an eighth. Doubling it would reserve far more than the budget counts.
+#[inline]
+pub(crate) fn make_room<T>(items: &mut Vec<T>, more: usize) {
+    if items.capacity() - items.len() < more {
+        let step = if items.len() < 1 << 18 { items.len() } else { items.len() / 8 };
+        items.reserve_exact(more + step);
     }
 }

@@ -2,13 +2,25 @@
 
 use std::ops::Range;
 
-/// All the ways from one state to another.
+use crate::budget::make_room;
+
+/// The ways from one state to another that read the same number of bits. A large chain is mostly
+/// these, so they are packed.
 #[derive(Clone, Copy, Debug)]
+#[repr(C, packed(4))]
 pub(crate) struct Edge {
-    pub target: usize,
     pub probability: f64,
-    /// The sum of probability × bits read.
-    pub bits: f64,
+    target_and_bits: u32,
+}
+
+impl Edge {
+    pub fn target(self) -> usize {
+        (self.target_and_bits >> 8) as usize
+    }
+
+    pub fn bits(self) -> u8 {
+        self.target_and_bits as u8
+    }
 }
 
 /// Built one state at a time, in the order of their numbers.
@@ -20,7 +32,9 @@ pub(crate) struct Chain {
     /// By state: the probability of leaving the chain.
     pub leaks: Vec<f64>,
     /// By target: one past its latest edge, to merge parallel ones.
-    latest: Vec<usize>,
+    latest: Vec<u32>,
+    /// The first edge of the state being built.
+    first_open: usize,
 }
 
 impl Chain {
@@ -28,7 +42,7 @@ impl Chain {
         let mut starts = Vec::with_capacity(64);
         starts.push(0);
         let (edges, leaks) = (Vec::with_capacity(256), Vec::with_capacity(64));
-        Self { edges, starts, leaks, latest: Vec::new() }
+        Self { edges, starts, leaks, latest: Vec::new(), first_open: 0 }
     }
 
     /// The number of finished states.
@@ -42,24 +56,34 @@ impl Chain {
         if self.latest.len() <= target {
             self.latest.resize(2 * target + 64, 0);
         }
-        let bits = probability * f64::from(bits);
-        if self.latest[target] > self.starts[self.len()] {
-            let edge = &mut self.edges[self.latest[target] - 1];
-            edge.probability += probability;
-            edge.bits += bits;
+        let target_and_bits = (target as u32) << 8 | u32::from(bits);
+        let latest = self.latest[target] as usize;
+        if latest > self.first_open && self.edges[latest - 1].target_and_bits == target_and_bits {
+            self.edges[latest - 1].probability += probability;
         } else {
-            self.edges.push(Edge { target, probability, bits });
-            self.latest[target] = self.edges.len();
+            make_room(&mut self.edges, 1);
+            self.edges.push(Edge { probability, target_and_bits });
+            self.latest[target] = self.edges.len() as u32;
         }
     }
 
     pub fn finish_state(&mut self, leak: f64) {
         self.leaks.push(leak);
-        self.starts.push(self.edges.len());
+        self.first_open = self.edges.len();
+        self.starts.push(self.first_open);
+    }
+
+    /// The memory that its edges take.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.edges[..])
     }
 
     pub fn edges(&self, state: usize) -> &[Edge] {
         &self.edges[self.starts[state]..self.starts[state + 1]]
+    }
+
+    pub fn edges_mut(&mut self, state: usize) -> &mut [Edge] {
+        &mut self.edges[self.starts[state]..self.starts[state + 1]]
     }
 
     pub fn states(&self) -> Range<usize> {

@@ -1,6 +1,6 @@
 //! The strongly connected classes of a chain, by Tarjan's method without recursion.
 
-use crate::chain::Chain;
+use crate::chain::{Chain, Edge};
 
 const UNSEEN: usize = usize::MAX;
 
@@ -12,10 +12,50 @@ pub(crate) struct Classes {
     pub class_of: Vec<usize>,
     /// By state: its place within its class.
     pub place: Vec<usize>,
+    /// By state: how its edges divide.
+    pub outflows: Vec<Outflow>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outflow {
+    /// The edges to other members of the class, which come first.
+    inner_edges: usize,
+    /// Their probability.
+    pub within: f64,
+    /// The probability of leaving the class, or of leaking away.
+    pub exit: f64,
 }
 
 impl Classes {
-    pub fn of(chain: &Chain) -> Self {
+    /// It also orders the edges of each state, for [`split_edges`](Self::split_edges).
+    pub fn of(chain: &mut Chain) -> Self {
+        let mut classes = Self::find(chain);
+        classes.outflows = chain.states().map(|state| classes.divide(chain, state)).collect();
+        classes
+    }
+
+    fn divide(&self, chain: &mut Chain, state: usize) -> Outflow {
+        let mut outflow = Outflow { inner_edges: 0, within: 0.0, exit: chain.leaks[state] };
+        let edges = chain.edges_mut(state);
+        for index in 0..edges.len() {
+            let edge = edges[index];
+            let stays = self.class_of[edge.target()] == self.class_of[state];
+            let is_inner = stays & (edge.target() != state);
+            // No branch, since none could be predicted.
+            outflow.exit += edge.probability * f64::from(u8::from(!stays));
+            outflow.within += edge.probability * f64::from(u8::from(is_inner));
+            edges.swap(index, outflow.inner_edges);
+            outflow.inner_edges += usize::from(is_inner);
+        }
+        outflow
+    }
+
+    /// The edges from a state to the other members of its class, and then the rest.
+    pub fn split_edges<'a>(&self, chain: &'a Chain, state: usize) -> (&'a [Edge], &'a [Edge]) {
+        chain.edges(state).split_at(self.outflows[state].inner_edges)
+    }
+
+    fn find(chain: &Chain) -> Self {
         let size = chain.len();
         let (mut states, mut class_of) = (Vec::with_capacity(size), vec![UNSEEN; size]);
         let mut place = vec![0; size];
@@ -32,12 +72,12 @@ impl Classes {
                 }
                 let Some((state, depth, edges)) = path.last_mut() else { break };
                 while let Some((edge, others)) = edges.split_first() {
-                    if lowest[edge.target] == UNSEEN {
-                        entering = Some(edge.target);
+                    if lowest[edge.target()] == UNSEEN {
+                        entering = Some(edge.target());
                         break;
                     }
-                    if class_of[edge.target] == UNSEEN {
-                        lowest[*state] = lowest[*state].min(lowest[edge.target]);
+                    if class_of[edge.target()] == UNSEEN {
+                        lowest[*state] = lowest[*state].min(lowest[edge.target()]);
                     }
                     *edges = others;
                 }
@@ -55,7 +95,7 @@ impl Classes {
                 path.pop();
             }
         }
-        Self { states, class_of, place }
+        Self { states, class_of, place, outflows: Vec::new() }
     }
 
     /// The classes, each before all those that it leads to.
@@ -65,6 +105,6 @@ impl Classes {
 
     /// Whether the state lies on a cycle.
     pub fn recurs(&self, chain: &Chain, state: usize) -> bool {
-        chain.edges(state).iter().any(|edge| self.class_of[edge.target] == self.class_of[state])
+        chain.edges(state).iter().any(|edge| self.class_of[edge.target()] == self.class_of[state])
     }
 }

@@ -6,10 +6,9 @@ use crate::{Analysis, automaton::Set};
 
 /// The transitions to follow before a quantile is given up.
 const MAX_WORK: usize = 1 << 29;
-const RING: usize = MAX_LENGTH as usize + 1;
-
-/// The bits read, the state reached (`None` once the rivals are dead), and the probability.
-type Move = (u8, Option<u32>, f64);
+/// Paths below these probabilities are dropped, in turn. That is faster, and a result stands if
+/// they could not have changed it.
+const NEGLIGIBLE: [f64; 3] = [2e-10, 1e-12, 0.0];
 
 impl Analysis {
     /// For each share, the least delay that this share of the symbols does not exceed.
@@ -24,87 +23,101 @@ impl Analysis {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn symbol_delay_quantiles<const N: usize>(&self, shares: [f64; N]) -> [Option<u64>; N] {
-        // Dropping the rarest paths is faster, and the result stands if they could not change it.
-        let mut attempts = [1e-11, 0.0].into_iter();
-        attempts.find_map(|negligible| self.count_up(shares, negligible)).unwrap_or([None; N])
+        let shortest = self.automaton.letters.iter().map(|letter| letter.length).min();
+        let count_up = |negligible| match shortest.unwrap_or(1) {
+            1 => self.count_up::<N, 1>(shares, negligible),
+            2 | 3 => self.count_up::<N, 2>(shares, negligible),
+            _ => self.count_up::<N, 4>(shares, negligible),
+        };
+        NEGLIGIBLE.into_iter().find_map(count_up).unwrap_or([None; N])
     }
 
-    fn count_up<const N: usize>(
+    /// No symbol is shorter than `STEP` bits, so that many delays can move on side by side.
+    fn count_up<const N: usize, const STEP: usize>(
         &self,
         shares: [f64; N],
         negligible: f64,
     ) -> Option<[Option<u64>; N]> {
-        let wanted = shares.map(|share| (0.0..1.0).contains(&share));
+        let is_wanted = shares.map(|share| (0.0..1.0).contains(&share));
         let mut quantiles = [None; N];
-        let mut moves: Vec<Option<Vec<Move>>> = vec![None; self.race.pairs.len()];
-        let lone =
-            self.race.pairs.iter().rposition(|(old, _)| *old == Set::EMPTY).map_or(0, |i| i + 1);
-        // By delay modulo `RING`: the probability at each state's boundary, and of a release.
-        let (mut waiting, mut released) = (vec![0.0; RING * lone], [0.0; RING]);
-        for &(set, probability) in &self.rivals {
-            *self.race.lone.get(set).map_or(&mut released[0], |state| &mut waiting[state]) =
-                probability;
+        let longest = self.automaton.letters.iter().map(|letter| letter.length).max();
+        let span = usize::from(longest.unwrap_or(1)) + STEP;
+        let pairs = self.race.pairs.iter().enumerate();
+        let lone: Vec<usize> =
+            pairs.filter(|(_, pair)| pair.0 == Set::EMPTY).map(|(i, _)| i).collect();
+        let mut starts = vec![0; self.race.pairs.len()];
+        for (place, &state) in lone.iter().enumerate() {
+            starts[state] = place * span;
         }
+        // By the bits from now: the probability at each state's boundary, and of a release.
+        let (mut waiting, mut released) = (vec![0.0; lone.len() * span], vec![0.0; span]);
+        for &(set, probability) in &self.rivals {
+            match self.race.lone.get(set) {
+                Some(state) => waiting[starts[state]] = probability,
+                None => released[0] = probability,
+            }
+        }
+        let mut deaths = vec![None; lone.len()];
         // The head start keeps rounding from hiding a share that is met exactly.
         let (mut done, mut dropped, mut work) = (1e-12, 0.0, 0);
-        for delay in 0usize.. {
-            let now = delay % RING;
-            let at_most_before = done + dropped;
-            done += std::mem::take(&mut released[now]);
-            for (quantile, &share) in quantiles.iter_mut().zip(&shares) {
-                if quantile.is_none() && (0.0..1.0).contains(&share) && done >= share {
-                    if dropped > 0.0 && at_most_before >= share {
-                        return None;
-                    }
-                    *quantile = Some(delay as u64);
-                }
-            }
-            if work > MAX_WORK || (0..N).all(|i| !wanted[i] || quantiles[i].is_some()) {
-                break;
-            }
-            work += 8 + lone / 2;
-            for state in 0..lone {
-                let here = std::mem::take(&mut waiting[now * lone + state]);
-                if here <= negligible {
-                    dropped += here;
+        for now in (0u64..).step_by(STEP) {
+            for (place, &state) in lone.iter().enumerate() {
+                let here: [f64; STEP] = std::array::from_fn(|i| waiting[place * span + i]);
+                let total: f64 = here.iter().sum();
+                if total <= negligible {
+                    dropped += total;
                     continue;
                 }
-                let moves =
-                    moves[state].get_or_insert_with(|| self.moves(self.race.pairs[state].1));
-                work += moves.len();
-                for &(bits, target, probability) in moves.iter() {
-                    let then = now + usize::from(bits);
-                    let then = if then < RING { then } else { then - RING };
-                    match target {
-                        Some(target) => {
-                            waiting[then * lone + target as usize] += here * probability
+                let add = |sums: &mut [f64], probability: f64| {
+                    let sums = &mut sums[..STEP];
+                    (0..STEP).for_each(|i| sums[i] += here[i] * probability);
+                };
+                let edges = self.race.chain.edges(state);
+                for edge in edges {
+                    let then = starts[edge.target()] + usize::from(edge.bits());
+                    add(&mut waiting[then..], edge.probability);
+                }
+                let deaths = deaths[place].get_or_insert_with(|| self.deaths(state));
+                for &(bits, probability) in deaths.iter() {
+                    add(&mut released[bits..], probability);
+                }
+                work += edges.len() + deaths.len();
+            }
+            for (delay, probability) in (now..).zip(&released[..STEP]) {
+                let at_most_before = done + dropped;
+                done += probability;
+                for i in 0..N {
+                    if is_wanted[i] && quantiles[i].is_none() && done >= shares[i] {
+                        if dropped > 0.0 && at_most_before >= shares[i] {
+                            return None;
                         }
-                        None => released[then] += here * probability,
+                        quantiles[i] = Some(delay);
                     }
                 }
+            }
+            work += 8 + lone.len() / 2;
+            if work > MAX_WORK || (0..N).all(|i| !is_wanted[i] || quantiles[i].is_some()) {
+                break;
+            }
+            // One move shifts every state's span, and then each span's end is cleared.
+            for sums in [&mut waiting, &mut released] {
+                let first = STEP.min(sums.len());
+                sums.copy_within(first.., 0);
+                sums.chunks_exact_mut(span).for_each(|own| own[span - STEP..].fill(0.0));
             }
         }
         Some(quantiles)
     }
 
-    /// What one symbol does to a set of rivals, with equal outcomes merged.
-    fn moves(&self, set: Set) -> Vec<Move> {
-        let fates = self.automaton.letters.iter().zip(self.automaton.row(set));
-        let mut moves: Vec<Move> = fates
-            .map(|(letter, fate)| match fate.survivors() {
-                Ok(set) => {
-                    (letter.length, self.race.lone.get(set).map(|s| s as u32), letter.probability)
-                }
-                Err(bits) => (bits, None, letter.probability),
-            })
-            .collect();
-        moves.sort_unstable_by_key(|&(bits, target, _)| (target, bits));
-        moves.dedup_by(|next, kept| {
-            let same = (next.0, next.1) == (kept.0, kept.1);
-            kept.2 += if same { next.2 } else { 0.0 };
-            same
-        });
-        moves.shrink_to_fit();
-        moves
+    /// The bits after which a state's rivals can die within the next symbol, and how likely each is.
+    fn deaths(&self, state: usize) -> Vec<(usize, f64)> {
+        let mut by_bits = [0.0; MAX_LENGTH as usize + 1];
+        let fates = self.automaton.row(self.race.pairs[state].1);
+        for (letter, fate) in self.automaton.letters.iter().zip(fates) {
+            if let Err(bits) = fate.survivors() {
+                by_bits[usize::from(bits)] += letter.probability;
+            }
+        }
+        by_bits.into_iter().enumerate().filter(|death| death.1 > 0.0).collect()
     }
 }

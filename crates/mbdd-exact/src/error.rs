@@ -5,7 +5,7 @@ pub enum Error {
     /// The source does not fit the code.
     #[error(transparent)]
     Code(#[from] huffcode::Error),
-    /// The chains have more states than the budget, which this holds.
+    /// The chains have more states than the budget allows. This holds how many it does.
     #[error("exact analysis needs more than its budget of {0} states: simulate this code instead")]
     TooManyStates(usize),
     /// A large chain mixes too slowly to be solved, or its probabilities underflow.

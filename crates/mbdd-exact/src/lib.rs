@@ -13,10 +13,11 @@ mod resync;
 mod rivals;
 mod signature;
 mod solve;
+mod vector;
 mod worst;
 
 pub use analysis::Analysis;
-pub use budget::state_budget;
+pub use budget::{MEMORY_BUDGET, state_budget};
 pub use error::Error;
 pub use resync::spoiled_symbols;
 pub use rivals::{ListSize, list_size};

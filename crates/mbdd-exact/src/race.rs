@@ -19,7 +19,7 @@ pub(crate) struct Race {
     pub pairs: Vec<(Set, Set)>,
     /// The states with no old rivals, by their young ones.
     pub lone: SetIndex,
-    others: FxHashMap<(Set, Set), usize>,
+    others: FxHashMap<(Set, Set), u32>,
     pub chain: Chain,
     /// By state: the probability that the next symbol ends the race with the young dying last.
     pub wins: Vec<f64>,
@@ -44,7 +44,7 @@ impl Race {
     pub fn state(&mut self, old: Fate, young: Set) -> usize {
         let fresh = self.pairs.len();
         let (old, state) = match old.survivors() {
-            Ok(old) => (old, *self.others.entry((old, young)).or_insert(fresh)),
+            Ok(old) => (old, *self.others.entry((old, young)).or_insert(fresh as u32) as usize),
             Err(_) => (Set::EMPTY, self.lone.get_or(young, fresh)),
         };
         if state == fresh {
@@ -56,7 +56,7 @@ impl Race {
     /// Adds every state that the known ones lead to.
     pub fn explore(&mut self, automaton: &mut Automaton, budget: Budget) -> Result<(), Error> {
         while let Some(&(old, young)) = self.pairs.get(self.chain.len()) {
-            budget.check(self.pairs.len(), automaton)?;
+            budget.check(self.pairs.len(), automaton.bytes() + self.chain.bytes())?;
             automaton.learn_row(old);
             automaton.learn_row(young);
             let (mut ended, mut wins, mut winning_bits) = (0.0, 0.0, 0.0);
@@ -87,10 +87,9 @@ impl Race {
     pub fn arriving_bits(&self, visits: &[f64]) -> Vec<f64> {
         let mut arriving = vec![0.0; visits.len()];
         for (state, visits) in visits.iter().enumerate().filter(|(_, visits)| **visits > 0.0) {
-            self.chain
-                .edges(state)
-                .iter()
-                .for_each(|edge| arriving[edge.target] += visits * edge.bits);
+            self.chain.edges(state).iter().for_each(|edge| {
+                arriving[edge.target()] += visits * edge.probability * f64::from(edge.bits())
+            });
         }
         arriving
     }

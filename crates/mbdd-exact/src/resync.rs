@@ -2,9 +2,10 @@
 
 use huffcode::{CodeTree, Node, PrefixCode, Source};
 
-use crate::{
-    Error, analysis::add_at, chain::Chain, components::Classes, solve::Occupancy, state_budget,
-};
+use crate::{Error, chain::Chain, components::Classes, solve::Occupancy, vector::add_at};
+
+/// The most inner nodes of a tree whose chain fits the memory budget.
+const MAX_INNER: usize = 1 << 17;
 
 /// The mean number of symbols that one flipped bit spoils, at a random place in a long stream.
 ///
@@ -21,31 +22,20 @@ use crate::{
 /// ```
 pub fn spoiled_symbols(code: &PrefixCode, source: &Source) -> Result<f64, Error> {
     let mean_length = code.mean_length(source)?;
-    let tree = CodeTree::forward(code);
-    let step =
-        |node, bit| tree.child(node, bit).filter(|&n| !tree.is_leaf(n)).unwrap_or(Node::ROOT);
-    let probability = |symbol| source.probabilities()[usize::from(symbol)];
-
-    // A state is the node where the decoder stands at a true boundary. The root is in step.
-    let budget = state_budget(code.iter().count());
-    if tree.nodes().filter(|&node| !tree.is_leaf(node)).count() > budget {
-        return Err(Error::TooManyStates(budget));
+    let walk = Walk::new(code, source);
+    if walk.inner.len() > MAX_INNER {
+        return Err(Error::TooManyStates(2 * MAX_INNER));
     }
+    // A state is a bit at which the stream or the decoder is at the root, and the other one's node.
+    // State 0, with both there, is in step.
     let mut chain = Chain::new();
-    let mut reached = vec![Node::ROOT; tree.nodes().len()];
-    for state in tree.nodes() {
-        if state == Node::ROOT || tree.is_leaf(state) {
-            chain.finish_state(1.0);
-            continue;
-        }
-        reached[0] = state;
-        for node in tree.nodes() {
-            let Some((parent, bit)) = tree.parent(node) else { continue };
-            reached[node.index()] = step(reached[parent.index()], bit);
-            if let Some(probability) = tree.symbol(node).map(probability).filter(|&p| p > 0.0) {
-                chain.add(reached[node.index()].index(), probability, 0);
-            }
-        }
+    chain.finish_state(1.0);
+    for &decoder in &walk.inner[1..] {
+        walk.add_edges(Node::ROOT, decoder, 1.0, &mut chain);
+        chain.finish_state(0.0);
+    }
+    for &stream in &walk.inner {
+        walk.add_edges(stream, Node::ROOT, walk.mass[stream.index()], &mut chain);
         chain.finish_state(0.0);
     }
 
@@ -53,14 +43,68 @@ pub fn spoiled_symbols(code: &PrefixCode, source: &Source) -> Result<f64, Error>
     for (symbol, word) in code.iter() {
         for flipped in 0..usize::from(word.length()) {
             let bits = word.bits().enumerate().map(|(i, bit)| bit ^ (i == flipped));
-            add_at(
-                &mut start,
-                bits.fold(Node::ROOT, step).index(),
-                probability(symbol) / mean_length,
-            );
+            let decoder = bits.fold(Node::ROOT, |node, bit| walk.step(node, bit));
+            let probability = source.probabilities()[usize::from(symbol)];
+            add_at(&mut start, walk.number[decoder.index()], probability / mean_length);
         }
     }
-    // The one visit to the root stands for the symbol that was hit.
-    let occupancy = Occupancy::new(&chain, &Classes::of(&chain), start)?;
-    Ok(if occupancy.is_trapped() { f64::INFINITY } else { occupancy.visits.iter().sum() })
+    let classes = Classes::of(&mut chain);
+    let occupancy = Occupancy::new(&chain, &classes, start)?;
+    // Each true boundary ends a spoiled symbol.
+    let at_boundaries = occupancy.visits[..walk.inner.len()].iter().sum();
+    Ok(if occupancy.is_trapped() { f64::INFINITY } else { at_boundaries })
+}
+
+/// The forward tree, on which the true stream and a lost decoder both move.
+struct Walk {
+    tree: CodeTree,
+    inner: Vec<Node>,
+    /// By node: its place in `inner`.
+    number: Vec<usize>,
+    /// By node: the probability that a codeword passes through it.
+    mass: Vec<f64>,
+}
+
+impl Walk {
+    fn new(code: &PrefixCode, source: &Source) -> Self {
+        let tree = CodeTree::forward(code);
+        let inner: Vec<Node> = tree.nodes().filter(|&node| !tree.is_leaf(node)).collect();
+        let mut number = vec![0; tree.nodes().len()];
+        for (place, node) in inner.iter().enumerate() {
+            number[node.index()] = place;
+        }
+        let mut mass = vec![0.0; tree.nodes().len()];
+        for node in tree.nodes().rev() {
+            if let Some(symbol) = tree.symbol(node) {
+                mass[node.index()] = source.probabilities()[usize::from(symbol)];
+            }
+            if let Some((parent, _)) = tree.parent(node) {
+                mass[parent.index()] += mass[node.index()];
+            }
+        }
+        Self { tree, inner, number, mass }
+    }
+
+    fn step(&self, node: Node, bit: bool) -> Node {
+        self.tree.child(node, bit).filter(|&child| !self.tree.is_leaf(child)).unwrap_or(Node::ROOT)
+    }
+
+    /// Follows both until one is at the root. `given` is the mass of the stream's first node.
+    fn add_edges(&self, stream: Node, decoder: Node, given: f64, chain: &mut Chain) {
+        for bit in [false, true] {
+            let child = self.tree.child(stream, bit);
+            let Some(stream) = child.filter(|child| self.mass[child.index()] > 0.0) else {
+                continue;
+            };
+            let decoder = self.step(decoder, bit);
+            let probability = self.mass[stream.index()] / given;
+            if self.tree.is_leaf(stream) {
+                chain.add(self.number[decoder.index()], probability, 0);
+            } else if decoder == Node::ROOT {
+                chain.add(self.inner.len() + self.number[stream.index()], probability, 0);
+            } else {
+                self.add_edges(stream, decoder, given, chain);
+            }
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! Where a chain spends its time.
 
-use crate::{Error, anderson::Anderson, chain::Chain, components::Classes};
+use crate::{Error, anderson::Anderson, chain::Chain, components::Classes, vector::dot};
 
 /// Classes up to this size are solved by elimination, and larger ones by iteration.
 const SMALL: usize = 48;
@@ -8,6 +8,8 @@ const SMALL: usize = 48;
 const FALLBACK: usize = 1500;
 /// The edges that iteration may follow in one class.
 const MAX_WORK: usize = 1 << 31;
+/// Parts that only edges below this probability join would look converged when they are not.
+const RARE: f64 = 1e-9;
 /// The probability that a converged sweep may still move.
 const TOLERANCE: f64 = 1e-13;
 
@@ -42,10 +44,9 @@ impl Occupancy {
                     return Err(Error::IllConditioned);
                 }
                 *(if closed { &mut long_run[state] } else { &mut visits[state] }) = time;
-                chain
-                    .edges(state)
-                    .iter()
-                    .for_each(|edge| inflow[edge.target] += time * edge.probability);
+                for edge in classes.split_edges(chain, state).1 {
+                    inflow[edge.target()] += time * edge.probability;
+                }
             }
         }
         Ok(Self { visits, long_run })
@@ -55,10 +56,6 @@ impl Occupancy {
     pub fn is_trapped(&self) -> bool {
         self.long_run.iter().any(|&probability| probability > 0.0)
     }
-}
-
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).fold(0.0, |sum, (a, b)| sum + a * b)
 }
 
 /// One class, closed up by sending what leaves it back to where it is entered. The stationary
@@ -73,25 +70,17 @@ struct Class<'a> {
 
 impl<'a> Class<'a> {
     fn load(&mut self, members: &'a [usize], entry: impl Fn(usize) -> f64) {
-        let (chain, class_of) = (self.chain, &self.classes.class_of);
         self.members = members;
         self.entries.clear();
         self.entries.extend(members.iter().map(|&state| entry(state)));
         self.exits.clear();
-        self.exits.extend(members.iter().map(|&state| {
-            let leaving =
-                chain.edges(state).iter().filter(|e| class_of[e.target] != class_of[state]);
-            leaving.fold(chain.leaks[state], |sum, edge| sum + edge.probability)
-        }));
+        self.exits.extend(members.iter().map(|&state| self.classes.outflows[state].exit));
     }
 
     /// The edges from a member to the other members, by their places.
-    fn edges(&self, place: usize) -> impl Iterator<Item = (usize, f64)> {
-        let (state, class_of) = (self.members[place], &self.classes.class_of);
-        let inner = self.chain.edges(state).iter();
-        inner
-            .filter(move |edge| edge.target != state && class_of[edge.target] == class_of[state])
-            .map(|edge| (self.classes.place[edge.target], edge.probability))
+    fn edges(&self, place: usize) -> impl ExactSizeIterator<Item = (usize, f64)> {
+        let (inner, _) = self.classes.split_edges(self.chain, self.members[place]);
+        inner.iter().map(|edge| (self.classes.place[edge.target()], edge.probability))
     }
 
     fn solve(&self, matrix: &mut Vec<f64>, shares: &mut Vec<f64>) -> Result<(), Error> {
@@ -118,7 +107,7 @@ impl<'a> Class<'a> {
         matrix[1..width].copy_from_slice(&self.entries);
         for (place, row) in matrix.chunks_exact_mut(width).skip(1).enumerate() {
             row[0] = self.exits[place];
-            self.edges(place).for_each(|(target, probability)| row[target + 1] = probability);
+            self.edges(place).for_each(|(target, probability)| row[target + 1] += probability);
         }
         for last in (2..width).rev() {
             let (above, removed) = matrix.split_at_mut(last * width);
@@ -143,39 +132,35 @@ impl<'a> Class<'a> {
     /// Accelerated Gauss–Seidel sweeps. Returns whether they converged.
     fn iterate(&self, shares: &mut [f64]) -> bool {
         let size = shares.len();
-        let (mut rows, mut targets, mut probabilities) = (Vec::new(), Vec::new(), Vec::new());
-        for place in 0..size {
-            let start = targets.len();
-            for (target, probability) in self.edges(place) {
-                targets.push(target as u32);
-                probabilities.push(probability);
-            }
-            let moving = self.exits[place] + probabilities[start..].iter().sum::<f64>();
-            rows.push((start..targets.len(), moving));
-        }
-        // Parts that only very rare symbols join would look converged when they are not.
-        if size <= FALLBACK && probabilities.iter().any(|&probability| probability < 1e-9) {
+        let is_rare = |place| self.edges(place).any(|(_, probability)| probability < RARE);
+        if size <= FALLBACK && (0..size).any(is_rare) {
             return false;
         }
         let work = if size > FALLBACK { MAX_WORK } else { size * size * size / 2 };
+        let edges: usize = (0..size).map(|place| self.edges(place).len()).sum();
         // What has flowed into each member since its last turn, and lastly out of the class.
         let mut flow = vec![0.0; size + 1];
         flow[size] = 1.0;
+        // The same by state, so that the chain's edges serve as they are.
+        let mut by_state = vec![0.0; self.chain.len()];
         let mut anderson = Anderson::default();
-        for _ in 0..work / (targets.len() + 50 * size) {
-            let mut next = flow.clone();
-            let returning = std::mem::take(&mut next[size]);
-            for (place, (edges, moving)) in rows.iter().enumerate() {
-                let share =
-                    (std::mem::take(&mut next[place]) + returning * self.entries[place]) / moving;
-                shares[place] = share;
-                next[size] += share * self.exits[place];
-                for (&target, probability) in
-                    targets[edges.clone()].iter().zip(&probabilities[edges.clone()])
-                {
-                    next[target as usize] += share * probability;
-                }
+        for _ in 0..work / (edges + 50 * size) {
+            for (&state, &inflow) in self.members.iter().zip(&flow) {
+                by_state[state] = inflow;
             }
+            let mut leaving = 0.0;
+            for (place, &state) in self.members.iter().enumerate() {
+                let moving = self.exits[place] + self.classes.outflows[state].within;
+                let share = (by_state[state] + flow[size] * self.entries[place]) / moving;
+                shares[place] = share;
+                leaving += share * self.exits[place];
+                for edge in self.classes.split_edges(self.chain, state).0 {
+                    by_state[edge.target()] += share * edge.probability;
+                }
+                by_state[state] = 0.0;
+            }
+            let next: Vec<f64> =
+                self.members.iter().map(|&state| by_state[state]).chain([leaving]).collect();
             let residual: Vec<f64> = next.iter().zip(&flow).map(|(next, old)| next - old).collect();
             if residual.iter().map(|change| change.abs()).sum::<f64>() < TOLERANCE {
                 shares.iter_mut().for_each(|share| *share = share.max(0.0));

@@ -56,10 +56,11 @@ fn by_key(entries: &[(String, Value)], wanted: Column) -> Result<Columns, Error>
         };
         match value {
             Value::List(items) if !items.iter().any(Value::is_nested) => {
-                if lists.iter().all(|list| list.0 != column) {
-                    lists.push((column, items.iter().collect()));
-                    used.push(key);
+                if lists.iter().any(|list| list.0 == column) {
+                    continue;
                 }
+                lists.push((column, items.iter().collect()));
+                used.push(key);
             }
             _ if inner.is_none() || column == wanted => inner = Some((key, column, value)),
             _ => {}
