@@ -2,6 +2,7 @@
 
 use std::{
     fmt::Debug,
+    fs::File,
     io,
     path::{Path, PathBuf},
     str::FromStr,
@@ -12,9 +13,15 @@ use clap::{
     Args, ValueEnum,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use mbdd_table::{CodeTable, Column, ColumnOrder, Inputs, Reader, Table};
+use huffcode::{Assignment, Symbol};
+use mbdd_table::{
+    ASSIGNMENTS, CodeTable, Column, ColumnOrder, Inputs, Reader, Table, assignment_named,
+};
 
-use crate::{files::is_standard, print};
+use crate::{
+    files::{self, is_standard},
+    print,
+};
 
 /// A library's choice, by the names that it has in configs too.
 pub fn named<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
@@ -55,7 +62,7 @@ pub struct SourceArgs {
 
     /// Take the weights from the bytes of this file
     #[arg(long, value_name = "FILE", conflicts_with = "weights")]
-    pub sample: Option<PathBuf>,
+    sample: Option<PathBuf>,
 
     /// Give a codeword to the bytes that the sample lacks, too
     #[arg(long, requires = "sample", conflicts_with = "weights")]
@@ -74,54 +81,102 @@ impl SourceArgs {
         self.lengths.is_some() || self.weights.is_some() || self.sample.is_some()
     }
 
-    pub fn table(&self) -> Result<CodeTable> {
+    fn require(&self, code: Option<&str>, flags: &str) -> Result<()> {
         ensure!(
-            self.is_given(),
-            "nothing to work on: give --lengths, --weights or --sample (see --help)"
+            code.is_some() || self.is_given(),
+            "nothing to work on: give {flags}--lengths, --weights or --sample (see --help)"
         );
-        self.with_code(None, None)
+        Ok(())
     }
 
-    /// `sample` is the sample's table, if the caller has read that already.
-    fn with_code(&self, code: Option<&str>, sample: Option<Table>) -> Result<CodeTable> {
+    pub fn table(&self) -> Result<CodeTable> {
+        self.require(None, "")?;
+        self.resolve(None, None, None)
+    }
+
+    /// Also the end of the sample, as symbols of the table.
+    pub fn table_and_message(&self) -> Result<(CodeTable, Option<Vec<Symbol>>)> {
+        self.require(None, "")?;
+        self.resolve_with_message(None, None)
+    }
+
+    fn resolve_with_message(
+        &self,
+        code: Option<&str>,
+        assignment: Option<Assignment>,
+    ) -> Result<(CodeTable, Option<Vec<Symbol>>)> {
+        let sample = self.sample.as_deref().map(files::open_seekable).transpose()?;
+        let table = self.resolve(code, assignment, sample.as_ref())?;
+        let message = sample.map(|file| table.message(file, mbdd_sim::MAX_MESSAGE)).transpose();
+        Ok((table, message.context("cannot replay the sample")?))
+    }
+
+    /// `opened` is the sample, if the caller has opened that already.
+    fn resolve(
+        &self,
+        code: Option<&str>,
+        assignment: Option<Assignment>,
+        opened: Option<&File>,
+    ) -> Result<CodeTable> {
         let [code, lengths, weights] =
             self.columns.tables(code, self.lengths.as_deref(), self.weights.as_deref())?;
-        let weights = match (&self.sample, sample) {
-            (_, Some(sample)) => Some(sample),
-            (Some(path), _) if is_standard(path) => {
+        let weights = match (&self.sample, opened) {
+            (Some(path), Some(file)) => Some(
+                Table::from_sample(file, self.all_bytes)
+                    .with_context(|| files::input_name(path))?,
+            ),
+            (Some(path), None) if is_standard(path) => {
                 Some(Table::from_sample(io::stdin(), self.all_bytes)?)
             }
-            (Some(path), _) => Some(Table::read_sample(path, self.all_bytes)?),
+            (Some(path), None) => Some(Table::read_sample(path, self.all_bytes)?),
             (None, _) => weights,
         };
         let inputs = Inputs::new().code(code).lengths(lengths).weights(weights);
-        Ok(inputs.max_length(self.max_length).resolve()?)
+        Ok(inputs.max_length(self.max_length).assignment(assignment).resolve()?)
+    }
+}
+
+#[derive(Args)]
+pub struct AssignmentArgs {
+    /// How lengths become codewords; suffix-ordered is as small, and waits less [default: canonical]
+    #[arg(long, value_parser = ASSIGNMENTS)]
+    assignment: Option<String>,
+
+    /// With suffix-ordered, the preferred ending: 0 to 255 [default: 0]
+    #[arg(long, value_name = "N")]
+    pattern: Option<u8>,
+}
+
+impl AssignmentArgs {
+    pub fn get(&self) -> Result<Option<Assignment>> {
+        Ok(assignment_named(self.assignment.as_deref(), self.pattern)?)
     }
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Source")]
 pub struct CodeArgs {
-    /// Codewords as they are sent, such as 0,10,11, a table, or hpack [default: the canonical code]
+    /// Codewords as they are sent, such as 0,10,11, a table, or hpack [default: from the lengths]
     #[arg(long, value_name = "LIST|FILE", allow_hyphen_values = true, conflicts_with = "lengths")]
     code: Option<String>,
 
     #[command(flatten)]
-    pub source: SourceArgs,
+    assignment: AssignmentArgs,
+
+    #[command(flatten)]
+    source: SourceArgs,
 }
 
 impl CodeArgs {
     pub fn table(&self) -> Result<CodeTable> {
-        ensure!(
-            self.code.is_some() || self.source.is_given(),
-            "nothing to work on: give --code, --lengths, --weights or --sample (see --help)"
-        );
-        self.source.with_code(self.code.as_deref(), None)
+        self.source.require(self.code.as_deref(), "--code, ")?;
+        self.source.resolve(self.code.as_deref(), self.assignment.get()?, None)
     }
 
-    pub fn table_with_sample(&self, sample: impl io::Read) -> Result<CodeTable> {
-        let sample = Table::from_sample(sample, self.source.all_bytes).context("--sample")?;
-        self.source.with_code(self.code.as_deref(), Some(sample))
+    /// Also the end of the sample, as symbols of the table.
+    pub fn table_and_message(&self) -> Result<(CodeTable, Option<Vec<Symbol>>)> {
+        self.source.require(self.code.as_deref(), "--code, ")?;
+        self.source.resolve_with_message(self.code.as_deref(), self.assignment.get()?)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use huffcode::Symbol;
 use mbdd_search::{Delay, Profile};
+use mbdd_sim::Tally;
 use mbdd_table::{CodeTable, Markup};
 
 /// Lines of a name and a value, with the values aligned.
@@ -17,6 +18,18 @@ impl Summary {
         self.0
     }
 
+    /// What a replay of the sample measured.
+    pub fn sample(&mut self, table: &CodeTable, tally: &Tally) {
+        let symbols = tally.symbols + tally.flushed;
+        // A byte that the sample lacks may have the weight 0.5.
+        let bytes: f64 = table.source().weights().iter().map(|weight| weight.floor()).sum();
+        let part = if bytes > symbols as f64 { "the last" } else { "all" };
+        self.line(
+            "on the sample",
+            format!("{} (measured on {part} {symbols} bytes)", measured(tally)),
+        );
+    }
+
     /// The code's table, and then its figures.
     pub fn of(table: &CodeTable, profile: &Profile) -> Self {
         let mut summary = Self(table.grid().render(Markup::Text) + "\n");
@@ -30,6 +43,9 @@ impl Summary {
             "mean length",
             format!("{:.4} bits per symbol ({kind}{fix_free})", profile.mean_length),
         );
+        if let Some(pattern) = table.pattern() {
+            summary.line("assignment", format!("suffix-ordered, pattern {pattern}"));
+        }
         summary.line("mean delay", mean_delay(profile.delay));
         let [median, p99, p999] = (profile.symbol_delay_quantiles)
             .map(|bits| bits.map_or("too long to count".into(), |bits| bits.to_string()));
@@ -55,6 +71,13 @@ impl Summary {
         let (m, plus, delta) = (measure.value(), measure.plus(), measure.delta());
         summary.line("M measure", format!("{m:.4} (m+ {plus:.4}, m-delta {delta:.4})"));
         summary
+    }
+}
+
+pub fn measured(tally: &Tally) -> String {
+    match tally.mean_delay().zip(tally.symbol_delay()) {
+        Some((mean, symbol)) => format!("mean delay {mean:.4}, symbol delay {symbol:.4}"),
+        None => "no decision came".into(),
     }
 }
 

@@ -7,7 +7,10 @@ mod run;
 pub use error::Error;
 pub use present::{
     earlier::is_earlier_result,
-    figures::{estimate_figures, figures, frontier_figures, frontier_grid, search_figures},
+    figures::{
+        estimate_figures, figures, found_table, frontier_figures, frontier_grid, frontier_listing,
+        frontier_rows, sample_figures, search_figures,
+    },
     plot::frontier_plot,
     report::Report,
     trace::Trace,

@@ -22,6 +22,16 @@ pub enum Error {
         /// The most for this alphabet.
         limit: u64,
     },
+    /// No code can spoil this few symbols.
+    #[error(
+        "a flipped bit spoils at least the symbol that it hits: raise the limit from {0} to 1 or more"
+    )]
+    SpoiledLimit(f64),
+    /// No code was found within all the limits. One is within the others at this overhead, in percent.
+    #[error(
+        "no code found meets all the limits: the others take {0:.3}% more, so raise one of them"
+    )]
+    Overhead(f64),
     /// The text names none of the choices.
     #[error("{name:?} is not one of {choices}")]
     #[non_exhaustive]

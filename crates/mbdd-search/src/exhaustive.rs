@@ -1,13 +1,22 @@
 //! Goes through every equivalent code.
 
+use std::collections::HashSet;
+
 use huffcode::{EquivalentCodes, LengthVector, PrefixCode, Source};
 use mbdd_exact::Analysis;
 use rayon::prelude::*;
 
-use crate::{Delay, Error, Objective, Profile, Progress, delay::is_below};
+use crate::{
+    Delay, Error, Objective, Profile, Progress,
+    delay::is_below,
+    mirror::{identity, with_mirror},
+};
 
 /// The most codes that [`ranked_codes`] lists.
 pub const MAX_RANKED: u64 = 100_000;
+
+/// The most codes of equal delay that are remembered.
+const MAX_TIED: usize = 1 << 12;
 
 /// The most codes that an exhaustive search or the M measure goes through, for this many symbols in
 /// use: 2^37 / symbols³, and at most 2^25.
@@ -60,33 +69,37 @@ pub(crate) fn best(
     objective: Objective,
     progress: &Progress,
 ) -> Result<(PrefixCode, bool), Error> {
-    let mut best = (PrefixCode::canonical(&vectors[0]), f64::INFINITY);
+    let mut best = PrefixCode::canonical(&vectors[0]);
+    let mut least = f64::INFINITY;
     let mut is_complete = true;
+    let measure = |code: &PrefixCode| {
+        let pair = with_mirror(code.clone(), source);
+        let analysis = Analysis::new(pair.first()?, source);
+        Some((pair, analysis.map(|analysis| Delay::exact(&analysis).get(objective))))
+    };
     for lengths in vectors {
-        // Of a code and its mirror image, one is enough. A symbol unlike any other tells them apart.
-        let marker = unique_symbol(lengths, source);
-        let is_needed = |code: &PrefixCode| {
-            marker.and_then(|at| code.codewords()[at]?.bits().next()).is_none_or(|first| !first)
-        };
-        let delay = |code: &PrefixCode| {
-            is_needed(code)
-                .then(|| Analysis::new(code, source).map(|a| Delay::exact(&a).get(objective)))
-        };
-        let codes = EquivalentCodes::for_source(lengths, source)?;
-        for_each(codes, progress, delay, |code, delay| match delay {
-            Some(Ok(delay)) if is_below(delay, best.1) => best = (code, delay),
-            Some(Err(_)) => is_complete = false,
+        let codes = || EquivalentCodes::for_source(lengths, source);
+        let earlier = least;
+        let mut tied = HashSet::new();
+        for_each(codes()?, progress, measure, |code, measured| match measured {
+            Some((pair, Ok(delay))) if is_below(delay, earlier) && !is_below(least, delay) => {
+                if is_below(delay, least) {
+                    (best, least) = (code, delay);
+                    tied.clear();
+                }
+                if tied.len() < MAX_TIED {
+                    tied.extend(pair.iter().map(|code| identity(code, source)));
+                }
+            }
+            Some((_, Err(_))) => is_complete = false,
             _ => {}
         });
+        // A mirror image that was skipped may come first.
+        if !tied.is_empty() && !progress.is_stopped() {
+            best = codes()?.find(|code| tied.contains(&identity(code, source))).unwrap_or(best);
+        }
     }
-    Ok((best.0, is_complete && !progress.is_stopped()))
-}
-
-fn unique_symbol(lengths: &LengthVector, source: &Source) -> Option<usize> {
-    let keys = lengths.as_slice().iter().zip(source.weights()).enumerate();
-    let mut keys: Vec<_> = keys.filter(|(_, (length, _))| **length > 0).collect();
-    keys.sort_by(|(_, a), (_, b)| a.0.cmp(b.0).then(b.1.total_cmp(a.1)));
-    keys.chunk_by(|a, b| a.1 == b.1).find(|alike| alike.len() == 1).map(|alone| alone[0].0)
+    Ok((best, is_complete && !progress.is_stopped()))
 }
 
 /// Every code with these lengths that `source` can tell apart, the least delay first.

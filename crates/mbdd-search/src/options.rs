@@ -15,8 +15,11 @@ pub enum Method {
     MMeasure,
     /// The exact delay of every code.
     Exhaustive,
-    /// Annealing, from constructed codes.
+    /// Annealing, from suffix-ordered codes.
     Local,
+    /// The best pattern of [`PrefixCode::suffix_ordered_with`](huffcode::PrefixCode::suffix_ordered_with),
+    /// so that the lengths and one byte define the code.
+    SuffixOrdered,
 }
 
 /// A budget of work. It is counted in steps and not in seconds, so that results repeat.
@@ -36,10 +39,15 @@ impl Effort {
     /// One unit is about the work of replaying one symbol.
     pub(crate) fn work(self) -> u64 {
         match self {
-            Self::Low => 12_000_000,
+            Self::Low => 45_000_000,
             Self::Normal => 700_000_000,
             Self::High => 8_000_000_000,
         }
+    }
+
+    /// That of each further stage of a frontier. A quick look needs its rows less polished.
+    pub(crate) fn frontier_work(self) -> u64 {
+        if self == Self::Low { 12_000_000 } else { self.work() }
     }
 }
 
@@ -66,6 +74,8 @@ pub enum Family {
     Relaxed,
     /// No delay.
     FixFree,
+    /// The suffix-ordered code, as a second baseline.
+    SuffixOrdered,
 }
 
 macro_rules! names {
@@ -94,7 +104,9 @@ macro_rules! names {
     };
 }
 
-names!(Method: Auto = "auto", MMeasure = "m-measure", Exhaustive = "exhaustive", Local = "local");
+names!(Method: Auto = "auto", MMeasure = "m-measure", Exhaustive = "exhaustive", Local = "local",
+    SuffixOrdered = "suffix-ordered");
 names!(Effort: Low = "low", Normal = "normal", High = "high");
 names!(Objective: MeanDelay = "mean-delay", SymbolDelay = "symbol-delay");
-names!(Family: Canonical = "canonical", Huffman = "huffman", Relaxed = "relaxed", FixFree = "fix-free");
+names!(Family: Canonical = "canonical", Huffman = "huffman", Relaxed = "relaxed", FixFree = "fix-free",
+    SuffixOrdered = "suffix-ordered");

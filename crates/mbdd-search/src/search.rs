@@ -1,17 +1,30 @@
-use huffcode::{EquivalentCodes, LengthVector, PrefixCode, Source};
+use std::sync::Arc;
+
+use huffcode::{EquivalentCodes, LengthVector, PrefixCode, Source, Symbol};
 use rayon::prelude::*;
 
 use crate::{
-    Delay, Effort, Error, Lengths, Method, Objective, Profile, Progress, TopM,
+    Delay, Effort, Error, Lengths, Method, Objective, Profile, Progress, SampleDelay, TopM,
     delay::{Measured, is_below},
-    exhaustive, local,
+    exhaustive, local, patterns,
+    sample::Sample,
+    score::Scorer,
 };
+
+/// A proven code gives way to a steered one only if that waits less by this factor, both on the
+/// sample and on its part held out. Less may be chance.
+const CLEAR_GAIN: f64 = 0.98;
+/// The patterns whose figures are compared at the end, beside the default one.
+const FINAL_PATTERNS: usize = 2;
+/// The share of the effort that the patterns need: more work does not change their order.
+const PATTERN_SHARE: u64 = 4;
 
 /// The result of [`Search::run`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Found {
-    /// The code. Unless M picked it, it is never worse than the canonical one.
+    /// The code. Unless M or a pattern made it, it is never worse than the canonical one: on the
+    /// sample if that steered the search, and otherwise on the source.
     pub code: PrefixCode,
     /// Its figures.
     pub profile: Profile,
@@ -23,6 +36,10 @@ pub struct Found {
     pub proven_optimal: bool,
     /// With [`Method::MMeasure`], the number of codes that have the highest M.
     pub ties: Option<u64>,
+    /// With [`Method::SuffixOrdered`], the pattern that gives the code.
+    pub pattern: Option<u8>,
+    /// With a [`Search::sample`], what the code does on it. All other figures are the source's.
+    pub sample: Option<SampleDelay>,
 }
 
 /// The settings of a search.
@@ -34,6 +51,23 @@ pub struct Search {
     pub(crate) objective: Objective,
     pub(crate) seed: u64,
     pub(crate) progress: Progress,
+    pub(crate) sample: Option<Arc<Sample>>,
+    pub(crate) max_spoiled: Option<f64>,
+}
+
+/// The code that a method picked.
+struct Picked {
+    code: Measured,
+    method: Method,
+    is_proven: bool,
+    ties: Option<u64>,
+    pattern: Option<u8>,
+}
+
+impl Picked {
+    fn new(code: Measured, method: Method) -> Self {
+        Self { code, method, is_proven: false, ties: None, pattern: None }
+    }
 }
 
 impl Search {
@@ -67,69 +101,166 @@ impl Search {
         Self { progress: progress.clone(), ..self }
     }
 
+    /// A real message, as symbols of the source. Real symbols depend on each other, so replays of it
+    /// steer [`run`](Self::run) in place of random messages, if it has [`MIN_SAMPLE`](crate::MIN_SAMPLE)
+    /// symbols. A quarter is held out, to check the result. Only its last 2^24 symbols count.
+    pub fn sample(self, message: impl Into<Vec<Symbol>>) -> Self {
+        Self { sample: Some(Arc::new(Sample::new(message.into()))), ..self }
+    }
+
+    /// The most symbols that a flipped bit may spoil on average, in the code of
+    /// [`fix_free`](Self::fix_free) and in a frontier's [robust code](crate::Frontier::robust).
+    pub fn max_spoiled(self, symbols: impl Into<Option<f64>>) -> Self {
+        Self { max_spoiled: symbols.into(), ..self }
+    }
+
+    /// The same search, on the source alone.
+    pub(crate) fn unsteered(&self) -> Self {
+        Self { sample: None, ..self.clone() }
+    }
+
     /// The code of least delay with these lengths.
     pub fn run(&self, source: &Source, lengths: &Lengths) -> Result<Found, Error> {
+        Ok(self.run_with_canonical(source, lengths)?.0)
+    }
+
+    /// Also returns the analysis of the canonical code.
+    pub(crate) fn run_with_canonical(
+        &self,
+        source: &Source,
+        lengths: &Lengths,
+    ) -> Result<(Found, Measured), Error> {
         let (vectors, is_all) = lengths.vectors(source)?;
         vectors[0].mean_length(source)?;
-        let (codes, work) = count(&vectors, source)?;
-        let method = match self.method {
-            Method::Auto if codes <= 2 || work <= self.effort.work() => Method::Exhaustive,
-            Method::Auto => Method::Local,
-            method => method,
-        };
-        let top = (method == Method::MMeasure).then(|| TopM::watched(&vectors[0], &self.progress));
-        let top = top.transpose()?;
-        if method == Method::Exhaustive {
-            for lengths in &vectors {
-                let limit = exhaustive::limit_for(lengths);
-                exhaustive::count(&EquivalentCodes::for_source(lengths, source)?, limit)?;
-            }
-        }
-        let search = || {
-            let (finalists, is_complete) = match &top {
-                Some(top) => (vec![top.code.clone()], false),
-                None if method == Method::Exhaustive => {
-                    self.progress.begin(codes);
-                    let best = exhaustive::best(&vectors, source, self.objective, &self.progress);
-                    best.map(|(code, is_complete)| (vec![code], is_complete))?
-                }
-                None => {
-                    self.progress.begin(self.effort.work());
-                    let starts: Vec<_> = vectors.iter().map(PrefixCode::canonical).collect();
-                    (local::search(self, &starts, source, self.effort.work()), false)
-                }
-            };
-            Ok::<_, Error>((self.best_of(finalists, source)?, is_complete))
-        };
-        let canonical = || Measured::new(PrefixCode::canonical(&vectors[0]), source);
-        let (searched, canonical) = rayon::join(search, canonical);
-        let ((found, is_complete), canonical) = (searched?, canonical?);
-        let gains = is_below(found.delay.get(self.objective), canonical.delay.get(self.objective));
-        let chosen = if gains || top.is_some() { &found } else { &canonical };
-        Ok(Found {
+        let canonical = PrefixCode::canonical(&vectors[0]);
+        let is_steered = self.sample.as_ref().is_some_and(|sample| sample.can_steer())
+            && !matches!(self.method, Method::Exhaustive | Method::MMeasure);
+        let search = if is_steered { self.clone() } else { self.unsteered() };
+        // What cannot work is refused before any slow step starts.
+        let on_sample = |code| self.sample.as_ref().map(|sample| sample.delay(code, is_steered));
+        on_sample(&canonical).transpose()?;
+        self.check_enumeration(&vectors, source)?;
+
+        let (picked, canonical) = rayon::join(
+            || search.pick(&vectors, source),
+            || Measured::new(canonical.clone(), source),
+        );
+        let (picked, canonical) = (picked?, canonical?);
+        let delay = |measured: &Measured| measured.delay.get(self.objective);
+        let is_kept = is_steered
+            || matches!(picked.method, Method::MMeasure | Method::SuffixOrdered)
+            || is_below(delay(&picked.code), delay(&canonical));
+        let chosen = if is_kept { &picked.code } else { &canonical };
+        let found = Found {
             code: chosen.code.clone(),
             profile: Profile::of_measured(chosen, source)?,
             canonical: canonical.delay,
-            method,
-            proven_optimal: is_complete && is_all,
-            ties: top.map(|top| top.ties),
-        })
+            method: picked.method,
+            proven_optimal: picked.is_proven && is_all,
+            ties: picked.ties,
+            pattern: picked.pattern,
+            sample: on_sample(&chosen.code).transpose()?,
+        };
+        Ok((found, canonical))
     }
 
-    /// The first of the codes that has the least delay.
-    pub(crate) fn best_of(
-        &self,
-        codes: Vec<PrefixCode>,
-        source: &Source,
-    ) -> Result<Measured, Error> {
-        let measured: Vec<_> =
-            codes.into_par_iter().map(|code| Measured::new(code, source)).collect();
-        let delay = |measured: &Result<Measured, Error>| {
-            measured.as_ref().map_or(f64::INFINITY, |measured| measured.delay.get(self.objective))
-        };
-        let better = |best, next| if is_below(delay(&next), delay(&best)) { next } else { best };
-        measured.into_iter().reduce(better).unwrap_or(Err(huffcode::Error::Empty.into()))
+    fn check_enumeration(&self, vectors: &[LengthVector], source: &Source) -> Result<(), Error> {
+        let check = |codes, lengths| exhaustive::count(&codes, exhaustive::limit_for(lengths));
+        if self.method == Method::MMeasure {
+            check(EquivalentCodes::new(&vectors[0]), &vectors[0])?;
+        } else if self.method == Method::Exhaustive {
+            for lengths in vectors {
+                check(EquivalentCodes::for_source(lengths, source)?, lengths)?;
+            }
+        }
+        Ok(())
     }
+
+    fn pick(&self, vectors: &[LengthVector], source: &Source) -> Result<Picked, Error> {
+        let (codes, work) = count(vectors, source)?;
+        let is_small = codes <= 2 || work <= self.effort.work();
+        match self.method {
+            Method::MMeasure => {
+                let top = TopM::watched(&vectors[0], &self.progress)?;
+                let picked = Picked::new(Measured::new(top.code, source)?, Method::MMeasure);
+                Ok(Picked { ties: Some(top.ties), ..picked })
+            }
+            Method::SuffixOrdered => self.best_pattern(&vectors[0], source),
+            Method::Exhaustive => self.exhaustive(vectors, source, codes),
+            Method::Auto if is_small => {
+                let proven = self.exhaustive(vectors, source, codes)?;
+                let Some(sample) = &self.sample else { return Ok(proven) };
+                let steered = self.local(vectors, source)?;
+                let proven_delays = self.delays_on(sample, &proven.code.code, source)?;
+                let steered_delays = self.delays_on(sample, &steered.code.code, source)?;
+                let gains = |part: usize| steered_delays[part] < CLEAR_GAIN * proven_delays[part];
+                Ok(if gains(0) && gains(1) { steered } else { proven })
+            }
+            Method::Auto | Method::Local => self.local(vectors, source),
+        }
+    }
+
+    fn exhaustive(
+        &self,
+        vectors: &[LengthVector],
+        source: &Source,
+        codes: u64,
+    ) -> Result<Picked, Error> {
+        self.progress.begin(codes);
+        let (code, is_proven) = exhaustive::best(vectors, source, self.objective, &self.progress)?;
+        Ok(Picked { is_proven, ..Picked::new(Measured::new(code, source)?, Method::Exhaustive) })
+    }
+
+    fn local(&self, vectors: &[LengthVector], source: &Source) -> Result<Picked, Error> {
+        self.progress.begin(self.effort.work());
+        let canonical = PrefixCode::canonical(&vectors[0]);
+        let mut codes = local::search(self, &canonical, &vectors[1..], source, self.effort.work());
+        if self.sample.is_some() {
+            codes.extend([PrefixCode::suffix_ordered(&vectors[0]), canonical]);
+        }
+        Ok(Picked::new(self.best_of(codes, source)?, Method::Local))
+    }
+
+    fn best_pattern(&self, lengths: &LengthVector, source: &Source) -> Result<Picked, Error> {
+        let scorer = Scorer::new(self, source, lengths);
+        let code_of = |pattern| PrefixCode::suffix_ordered_with(lengths, pattern);
+        let work = Effort::Low.work().max(self.effort.work() / PATTERN_SHARE);
+        let mut best = patterns::best(&scorer, code_of, FINAL_PATTERNS, work, self.seed);
+        best.retain(|(pattern, _)| *pattern != 0);
+        best.insert(0, (0, code_of(0)));
+        let code = self.best_of(best.iter().map(|(_, code)| code.clone()).collect(), source)?;
+        let pattern = best.iter().find(|(_, own)| *own == code.code).map(|(pattern, _)| *pattern);
+        Ok(Picked { pattern, ..Picked::new(code, Method::SuffixOrdered) })
+    }
+
+    /// The delays on the whole sample and on its part held out.
+    fn delays_on(
+        &self,
+        sample: &Sample,
+        code: &PrefixCode,
+        source: &Source,
+    ) -> Result<[f64; 2], Error> {
+        Ok(sample.delay(code, true)?.means(self.objective, code.mean_length(source)?))
+    }
+
+    /// The first of the codes that has the least delay. With a sample, the part held out counts as
+    /// much as the whole, so that a code cannot win by fitting the part that steered.
+    fn best_of(&self, codes: Vec<PrefixCode>, source: &Source) -> Result<Measured, Error> {
+        let Some(sample) = &self.sample else {
+            let measured = codes.into_par_iter().map(|code| Measured::new(code, source));
+            let measured = measured.collect::<Result<Vec<_>, _>>()?;
+            return first_least(measured, |measured| measured.delay.get(self.objective));
+        };
+        let replay = |code| Ok((self.delays_on(sample, &code, source)?, code));
+        let replayed = codes.into_par_iter().map(replay).collect::<Result<Vec<_>, Error>>()?;
+        let (_, code) = first_least(replayed, |([whole, held_out], _)| whole + held_out)?;
+        Measured::new(code, source)
+    }
+}
+
+fn first_least<T>(items: Vec<T>, delay: impl Fn(&T) -> f64) -> Result<T, Error> {
+    let better = |best, next| if is_below(delay(&next), delay(&best)) { next } else { best };
+    items.into_iter().reduce(better).ok_or(huffcode::Error::Empty.into())
 }
 
 /// The codes of all these vectors, and the work of analysing them. Both saturate.
@@ -140,11 +271,4 @@ pub(crate) fn count(vectors: &[LengthVector], source: &Source) -> Result<(u64, u
         let more_work = more.saturating_mul(exhaustive::analysis_work(lengths));
         Ok((codes.saturating_add(more), work.saturating_add(more_work)))
     })
-}
-
-/// A low-delay code with these lengths, from a search at low effort that computes no figures.
-pub fn quick_code(source: &Source, lengths: &LengthVector) -> Result<PrefixCode, Error> {
-    lengths.mean_length(source)?;
-    let starts = [PrefixCode::canonical(lengths)];
-    Ok(local::search(&Search::new(), &starts, source, Effort::Low.work()).swap_remove(0))
 }

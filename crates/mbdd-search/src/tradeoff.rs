@@ -5,9 +5,12 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use crate::{
-    Error, Family, FixFree, Frontier, Lengths, Method, Point, Profile, Progress, Random, Search,
-    delay::{Measured, is_below},
-    exhaustive, local, search,
+    Delay, Error, Family, FixFree, Frontier, Lengths, Method, Point, Profile, Progress,
+    ROBUST_SPOILED, Random, Search,
+    delay::is_below,
+    exhaustive, local,
+    score::Scorer,
+    search,
     vectors::{self, Ranking},
 };
 
@@ -19,77 +22,162 @@ const TILTS: [f64; 14] =
     [0.75, 0.85, 0.9, 0.95, 1.0, 1.0, 1.0, 1.0, 1.05, 1.1, 1.15, 1.2, 1.35, 1.6];
 /// If no more vectors than this are smaller than the fix-free code, all are tried.
 const MAX_LISTED: usize = 256;
+/// A candidate's delay is estimated on one symbol for this many units of the effort's work.
+const WORK_PER_ESTIMATED_SYMBOL: u64 = 1000;
+
+/// What the codes of a frontier are measured against.
+pub(crate) struct Baseline {
+    /// Those of the canonical code.
+    pub lengths: LengthVector,
+    /// Those that the Huffman code may have.
+    huffman: Lengths,
+    /// The source, with a tiny weight for each symbol that has a length but no weight.
+    pub covered: Source,
+    pub max_length: u8,
+    /// The bits per symbol of a Huffman code.
+    pub least: f64,
+}
+
+impl Baseline {
+    pub fn new(source: &Source, allowed: &Lengths) -> Result<Self, Error> {
+        let lengths = allowed.vectors(source)?.0.swap_remove(0);
+        let size = lengths.mean_length(source)?;
+        let covered = covering(source, &lengths)?;
+        let max_length = allowed.max_length;
+        let optimal = covered.limited_lengths(max_length)?;
+        let least = optimal.mean_length(source)?;
+        let huffman = match is_below(least, size) {
+            true if covered == *source => Lengths::optimal().max_length(max_length),
+            true => Lengths::given(optimal),
+            false => allowed.clone(),
+        };
+        Ok(Self { lengths, huffman, covered, max_length, least })
+    }
+
+    fn point(&self, family: Family, code: PrefixCode, source: &Source) -> Result<Point, Error> {
+        let profile = Profile::of(&code, source)?;
+        Ok(Point::new(family, code, profile, self.least))
+    }
+}
 
 impl Search {
     /// Codes from the best Huffman code to a fix-free one, for about three times a search's work.
     ///
     /// Given lengths make the canonical baseline and are one candidate; the others have their own.
+    /// The figures are the source's: a sample does not steer it.
     pub fn tradeoff(&self, source: &Source, lengths: &Lengths) -> Result<Frontier, Error> {
-        let baseline = lengths.vectors(source)?.0.swap_remove(0);
-        let baseline_size = baseline.mean_length(source)?;
-        let (covered, max_length) = (covering(source, &baseline)?, lengths.max_length);
-        let optimal = covered.limited_lengths(max_length)?;
-        let least = optimal.mean_length(source)?;
-        let own = match is_below(least, baseline_size) {
-            true if covered == *source => &Lengths::optimal().max_length(max_length),
-            true => &Lengths::given(optimal),
-            false => lengths,
-        };
-        let huffman = self.clone().method(Method::Auto).run(source, own)?;
-        let point = |family, code, profile: Profile, proven_optimal| {
-            let is_larger = is_below(least, profile.mean_length);
-            let overhead_percent =
-                if is_larger { 100.0 * (profile.mean_length / least - 1.0) } else { 0.0 };
-            Point { family, code, profile, overhead_percent, proven_optimal }
-        };
-        let canonical = PrefixCode::canonical(&baseline);
-        let canonical =
-            point(Family::Canonical, canonical.clone(), Profile::of(&canonical, source)?, false);
-        let best = point(Family::Huffman, huffman.code, huffman.profile, huffman.proven_optimal);
+        let search = self.unsteered();
+        let baseline = Baseline::new(source, lengths)?;
+        let start = search.frontier_start(source, &baseline)?;
+        let max_spoiled = self.max_spoiled.unwrap_or(ROBUST_SPOILED);
+        search.frontier_from(start, source, &baseline, Some(max_spoiled))
+    }
 
-        let work = self.effort.work();
-        self.progress.begin(2 * work);
-        let fix_free = match best.code.is_fix_free() {
-            true => FixFree { code: best.code.clone(), proven_optimal: true },
-            false => self.fix_free_within(&covered, max_length, work / 2)?,
+    /// The two baselines and the Huffman code.
+    pub(crate) fn frontier_start(
+        &self,
+        source: &Source,
+        baseline: &Baseline,
+    ) -> Result<Frontier, Error> {
+        let search = self.clone().method(Method::Auto);
+        let (huffman, analysed) = search.run_with_canonical(source, &baseline.huffman)?;
+        let canonical = || {
+            let code = PrefixCode::canonical(&baseline.lengths);
+            if code != analysed.code {
+                return baseline.point(Family::Canonical, code, source);
+            }
+            let profile = Profile::of_measured(&analysed, source)?;
+            Ok(Point::new(Family::Canonical, code, profile, baseline.least))
         };
-        let ceiling = fix_free.code.mean_length(source)?;
-        let mut found = vec![
-            Candidate { code: fix_free.code, size: ceiling, delay: 0.0 },
-            Candidate {
-                code: canonical.code.clone(),
-                size: baseline_size,
-                delay: canonical.profile.delay.get(self.objective),
-            },
-        ];
-        if is_below(least, ceiling) {
-            let mut starts = self.relaxed_starts(&covered, max_length, ceiling, work / 2)?;
-            starts.push(canonical.code.clone());
+        let suffix_ordered = || {
+            baseline.point(
+                Family::SuffixOrdered,
+                PrefixCode::suffix_ordered(&baseline.lengths),
+                source,
+            )
+        };
+        let (canonical, suffix_ordered) = rayon::join(canonical, suffix_ordered);
+        let best = Point::new(Family::Huffman, huffman.code, huffman.profile, baseline.least);
+        Ok(Frontier {
+            points: vec![canonical?, best.proven(huffman.proven_optimal)],
+            suffix_ordered: suffix_ordered?,
+            robust: None,
+            objective: self.objective,
+            huffman_method: huffman.method,
+        })
+    }
+
+    /// Adds the larger codes, and with `max_spoiled` the robust one.
+    pub(crate) fn frontier_from(
+        &self,
+        mut frontier: Frontier,
+        source: &Source,
+        baseline: &Baseline,
+        max_spoiled: Option<f64>,
+    ) -> Result<Frontier, Error> {
+        let Baseline { covered, max_length, least, .. } = baseline;
+        let work = self.effort.frontier_work();
+        self.progress.begin(2 * work + max_spoiled.map_or(0, |_| work / 2));
+        let points = &mut frontier.points;
+        let fix_free = match points[1].code.is_fix_free() {
+            true => FixFree { code: points[1].code.clone(), proven_optimal: true },
+            false => self.fix_free_within(covered, *max_length, work / 2)?,
+        };
+        let codes = self.candidates(&points[..2], fix_free.code, source, baseline)?;
+        let measure = |code: PrefixCode| {
+            let family = if code.is_fix_free() { Family::FixFree } else { Family::Relaxed };
+            baseline.point(family, code, source)
+        };
+        // Two at a time, so that memory does not grow with the threads.
+        for pair in codes.chunks(2) {
+            for point in pair.par_iter().cloned().map(measure).collect::<Result<Vec<_>, _>>()? {
+                let delay = |point: &Point| point.profile.delay.get(self.objective);
+                let gains = is_below(delay(&point), delay(&points[points.len() - 1]));
+                let is_free = !is_below(*least, point.profile.mean_length);
+                if gains && is_free {
+                    points[1] = Point { family: Family::Huffman, ..point.clone() };
+                }
+                if point.family == Family::FixFree && (gains || is_free) {
+                    points.push(point.proven(fix_free.proven_optimal));
+                } else if gains && !is_free {
+                    points.push(point);
+                }
+            }
+        }
+
+        let spoiled = points[points.len() - 1].profile.spoiled_symbols.unwrap_or(f64::INFINITY);
+        if let Some(limit) = max_spoiled.filter(|&limit| spoiled > limit) {
+            let code = self.robust_within(covered, *max_length, limit, work / 2)?.code;
+            frontier.robust = Some(baseline.point(Family::FixFree, code, source)?);
+        }
+        Ok(frontier)
+    }
+
+    /// The codes that may follow the `first` points, the smallest first, up to the fix-free one.
+    /// Their delays are only estimated, since most are dropped.
+    fn candidates(
+        &self,
+        first: &[Point],
+        fix_free: PrefixCode,
+        source: &Source,
+        baseline: &Baseline,
+    ) -> Result<Vec<PrefixCode>, Error> {
+        let work = self.effort.frontier_work();
+        let ceiling = fix_free.mean_length(source)?;
+        let mut found = vec![Candidate { code: fix_free, size: ceiling, delay: 0.0 }];
+        if is_below(baseline.least, ceiling) {
+            let mut starts =
+                self.relaxed_starts(&baseline.covered, baseline.max_length, ceiling, work / 2)?;
+            starts.push(first[0].code.clone());
             starts.retain(|code| code.mean_length(source).is_ok_and(|size| size < ceiling));
             let share = work / starts.len().max(1) as u64;
             let polished =
                 starts.into_par_iter().with_max_len(1).map(|s| self.polish(s, source, share));
             found.extend(polished.collect::<Result<Vec<_>, _>>()?);
+            let huffman = first[1].profile.delay.get(self.objective);
+            found.retain(|candidate| candidate.delay == 0.0 || is_below(candidate.delay, huffman));
         }
-
-        let mut points = vec![canonical, best];
-        for Candidate { code, size, delay } in undominated(found) {
-            let gains = is_below(delay, points[points.len() - 1].profile.delay.get(self.objective));
-            let (is_free, is_fix_free) = (!is_below(least, size), code.is_fix_free());
-            if !(gains || (is_free && is_fix_free)) {
-                continue;
-            }
-            let profile = Profile::of(&code, source)?;
-            if gains && is_free {
-                points[1] = point(Family::Huffman, code.clone(), profile.clone(), false);
-            }
-            if is_fix_free {
-                points.push(point(Family::FixFree, code, profile, fix_free.proven_optimal));
-            } else if !is_free {
-                points.push(point(Family::Relaxed, code, profile, false));
-            }
-        }
-        Ok(Frontier { points, objective: self.objective, huffman_method: huffman.method })
+        Ok(undominated(found).into_iter().map(|candidate| candidate.code).collect())
     }
 
     /// Codes of distinct lengths and under `ceiling` bits per symbol, for a search to improve.
@@ -131,18 +219,26 @@ impl Search {
     /// The best code with the lengths of `start` that this much work finds.
     fn polish(&self, start: PrefixCode, source: &Source, work: u64) -> Result<Candidate, Error> {
         let vectors = [start.lengths()];
-        let codes = if search::count(&vectors, source)?.1 <= work {
+        let code = if search::count(&vectors, source)?.1 <= work {
             self.progress.advance(work);
-            vec![exhaustive::best(&vectors, source, self.objective, &Progress::new())?.0]
+            exhaustive::best(&vectors, source, self.objective, &Progress::new())?.0
         } else {
-            local::search(self, &[start], source, work)
+            local::search(self, &start, &[], source, work).swap_remove(0)
         };
-        let Measured { code, delay, .. } = self.best_of(codes, source)?;
-        Ok(Candidate { size: code.mean_length(source)?, code, delay: delay.get(self.objective) })
+        let mut scorer = Scorer::new(self, source, &vectors[0]);
+        let delay = if scorer.is_exact() || code.is_fix_free() {
+            Delay::of(&code, source)?.get(self.objective)
+        } else {
+            scorer.draw_message(
+                (self.effort.frontier_work() / WORK_PER_ESTIMATED_SYMBOL) as usize,
+                self.seed,
+            );
+            scorer.full_score(&code).value().exp_m1()
+        };
+        Ok(Candidate { size: code.mean_length(source)?, code, delay })
     }
 }
 
-/// `source`, with a tiny weight for each symbol that has a length but no weight, to keep it in.
 fn covering(source: &Source, lengths: &LengthVector) -> Result<Source, Error> {
     let tiny =
         1e-6 * source.weights().iter().filter(|&&w| w > 0.0).fold(f64::INFINITY, |a, &b| a.min(b));
@@ -152,7 +248,7 @@ fn covering(source: &Source, lengths: &LengthVector) -> Result<Source, Error> {
     Ok(Source::new(weights.collect::<Vec<_>>())?)
 }
 
-/// A code that may belong to the frontier. Its analysis is too large to keep for all of them.
+/// A code that may belong to the frontier.
 struct Candidate {
     code: PrefixCode,
     size: f64,

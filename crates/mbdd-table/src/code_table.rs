@@ -1,4 +1,6 @@
-use huffcode::{PrefixCode, Source, Symbol};
+use std::io::{Read, Seek, SeekFrom};
+
+use huffcode::{Assignment, PrefixCode, Source, Symbol};
 
 use crate::{Error, Label};
 
@@ -8,8 +10,14 @@ pub struct CodeTable {
     pub(crate) labels: Vec<Label>,
     pub(crate) source: Source,
     pub(crate) code: PrefixCode,
+    /// Set if the code is the suffix-ordered one for its lengths and this pattern.
+    pub(crate) pattern: Option<u8>,
     pub(crate) has_labels: bool,
     pub(crate) has_given_lengths: bool,
+}
+
+pub(crate) fn pattern_of(assignment: Assignment) -> Option<u8> {
+    if let Assignment::SuffixOrdered(pattern) = assignment { Some(pattern) } else { None }
 }
 
 impl CodeTable {
@@ -23,7 +31,42 @@ impl CodeTable {
 
     /// The same symbols with another code.
     pub fn with_code(&self, code: PrefixCode) -> Result<Self, Error> {
-        Self { code, ..self.clone() }.checked()
+        Self { code, pattern: None, ..self.clone() }.checked()
+    }
+
+    /// The same symbols and lengths, with the codewords of a rule. Exports then name the rule.
+    #[must_use]
+    pub fn with_assignment(&self, assignment: Assignment) -> Self {
+        let code = assignment.code(&self.code.lengths());
+        Self { code, pattern: pattern_of(assignment), ..self.clone() }
+    }
+
+    /// The pattern, if the code was assigned by the suffix-ordered rule.
+    pub fn pattern(&self) -> Option<u8> {
+        self.pattern
+    }
+
+    /// The bytes of a sample as symbols of this table: at most the last `most` of those that have
+    /// been read from it.
+    pub fn message(&self, mut sample: impl Read + Seek, most: usize) -> Result<Vec<Symbol>, Error> {
+        let mut bytes = Vec::new();
+        let end = sample.stream_position().map_err(Error::Io)?;
+        let length = end.min(most as u64);
+        sample.seek(SeekFrom::Start(end - length)).map_err(Error::Io)?;
+        sample.take(length).read_to_end(&mut bytes).map_err(Error::Io)?;
+
+        let mut by_byte = [None; 256];
+        for (symbol, _) in self.code.iter() {
+            let value = self.labels[usize::from(symbol)].value();
+            if let Some(slot) = value.and_then(|value| by_byte.get_mut(value as usize)) {
+                *slot = Some(symbol);
+            }
+        }
+        let uncovered = |byte: u8| Error::Uncovered(Label::Value(byte.into()));
+        bytes
+            .into_iter()
+            .map(|byte| by_byte[usize::from(byte)].ok_or_else(|| uncovered(byte)))
+            .collect()
     }
 
     /// The code. Its symbols are indices into [`labels`](Self::labels).

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use huffcode::{LengthVector, PrefixCode, Source};
+use huffcode::{Assignment, LengthVector, PrefixCode, Source};
 
-use crate::{CodeTable, Column, Error, Label, Table, table::Origin};
+use crate::{CodeTable, Column, Error, Label, Table, code_table::pattern_of, table::Origin};
 
 /// The tables that together describe a code and its source.
 ///
-/// Without a code, the result has the canonical one. Without lengths, it has Huffman's. Without
+/// Without a code, the result has the one that the [`assignment`](Self::assignment) gives. Without lengths, it has Huffman's. Without
 /// weights, they are 2^-length. Two tables that both name their symbols are joined by name, and
 /// others by position.
 #[derive(Clone, Debug, Default)]
@@ -18,6 +18,7 @@ pub struct Inputs {
     lengths: Option<Table>,
     weights: Option<Table>,
     max_length: Option<u8>,
+    assignment: Option<Assignment>,
 }
 
 impl Inputs {
@@ -46,6 +47,12 @@ impl Inputs {
         Self { max_length: max_length.into(), ..self }
     }
 
+    /// How lengths become codewords. By default it is the rule that a saved table names, or else
+    /// the canonical one.
+    pub fn assignment(self, assignment: impl Into<Option<Assignment>>) -> Self {
+        Self { assignment: assignment.into(), ..self }
+    }
+
     /// Checks the tables against each other, and fills in what they leave open.
     pub fn resolve(self) -> Result<CodeTable, Error> {
         let conflict = |why: &str| Err(Error::Conflict(why.into()));
@@ -56,6 +63,11 @@ impl Inputs {
         let shape = match (self.code, self.lengths) {
             (Some(_), Some(_)) => {
                 return conflict("a code fixes the lengths: give only one of them");
+            }
+            (Some(Table { codewords: Some(_), .. }), None) if self.assignment.is_some() => {
+                return conflict(
+                    "a code has its codewords already: give its table as the lengths to assign others",
+                );
             }
             (code, None) => code.map(|table| (table, Column::Codeword)),
             (None, Some(mut lengths)) => {
@@ -69,17 +81,20 @@ impl Inputs {
                  raise the limit, or give only weights"
             ));
         }
-        let table = match (shape, self.weights) {
+        let mut table = match (shape, self.weights) {
             (Some((shape, column)), Some(weights)) => join(shape, column, weights)?,
             (Some((shape, _)), None) => shape,
             (None, Some(mut weights)) => {
                 if too_long(&weights).is_some() {
-                    (weights.lengths, weights.codewords) = (None, None);
+                    (weights.lengths, weights.codewords, weights.assignment) = (None, None, None);
                 }
                 weights
             }
             (None, None) => return conflict("give a code, lengths, weights or a sample"),
         };
+        if self.assignment.is_some() {
+            (table.assignment, table.codewords) = (self.assignment, None);
+        }
         complete(table, self.max_length)
     }
 }
@@ -125,8 +140,11 @@ fn complete(table: Table, max_length: Option<u8>) -> Result<CodeTable, Error> {
         }
         (None, None) => return Err(Error::Missing(Column::Weight)),
     };
-    let code = given_code.unwrap_or_else(|| PrefixCode::canonical(&lengths));
+    let assignment = table.assignment.unwrap_or_default();
+    let code = given_code.unwrap_or_else(|| assignment.code(&lengths));
     let has_labels = table.labels.is_some();
     let labels = table.labels.unwrap_or_else(|| (0..table.size as u32).map(Label::Value).collect());
-    CodeTable { labels, source, code, has_labels, has_given_lengths }.checked()
+    // Codewords that were edited by hand no longer follow the rule.
+    let pattern = pattern_of(assignment).filter(|_| assignment.code(&lengths) == code);
+    CodeTable { labels, source, code, pattern, has_labels, has_given_lengths }.checked()
 }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod assignment;
 mod code_table;
 mod column;
 mod error;
@@ -9,6 +10,7 @@ mod read;
 mod table;
 mod write;
 
+pub use assignment::{ASSIGNMENTS, assignment_named};
 pub use code_table::CodeTable;
 pub use column::{Column, ColumnOrder, UnknownColumn};
 pub use error::{Error, MAX_FILE_BYTES, Place};

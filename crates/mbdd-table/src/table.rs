@@ -1,4 +1,4 @@
-use huffcode::Codeword;
+use huffcode::{Assignment, Codeword};
 
 use crate::Label;
 
@@ -13,6 +13,8 @@ pub struct Table {
     pub(crate) weights: Option<Vec<f64>>,
     pub(crate) lengths: Option<Vec<u8>>,
     pub(crate) codewords: Option<Vec<Option<Codeword>>>,
+    /// The rule that the file names for its lengths.
+    pub(crate) assignment: Option<Assignment>,
     pub(crate) origin: Origin,
     pub(crate) notes: Vec<String>,
 }

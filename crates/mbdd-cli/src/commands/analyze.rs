@@ -1,22 +1,15 @@
 //! The figures of given codes.
 
-use std::{
-    fs::File,
-    io::{Read, Seek, SeekFrom},
-};
-
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Args;
-use huffcode::Symbol;
-use mbdd_experiment::{estimate_figures, figures};
+use mbdd_experiment::{estimate_figures, figures, sample_figures};
 use mbdd_search::{Objective, Profile};
-use mbdd_sim::{MAX_MESSAGE, Replayer, Simulation, Start, Tally};
-use mbdd_table::{CodeTable, Grid};
+use mbdd_sim::{Replayer, Simulation, Start};
+use mbdd_table::Grid;
 use serde_json::json;
 
 use crate::{
     arguments::{CodeArgs, SourceArgs, named},
-    files,
     print::{self, Format, FormatArg, Record},
     save::{SaveArgs, save},
     summary::Summary,
@@ -26,6 +19,7 @@ use crate::{
 #[derive(Args)]
 #[command(after_help = "Examples:
   mbdd analyze --code 0,10,11 --weights 6,3,1
+  mbdd analyze --lengths 2,2,3,3,3,4,4 --assignment suffix-ordered
   mbdd analyze --sample book.txt    # also replays the file itself")]
 pub struct Analyze {
     #[command(flatten)]
@@ -38,49 +32,24 @@ pub struct Analyze {
 
 impl Analyze {
     pub fn run(self) -> Result<()> {
-        let sample = self.code.source.sample.as_deref().map(files::open_seekable).transpose()?;
-        let table = sample
-            .as_ref()
-            .map_or_else(|| self.code.table(), |file| self.code.table_with_sample(file))?;
+        let (table, message) = self.code.table_and_message()?;
         save(self.save.open()?, &table)?;
-        let (profile, replayed) = rayon::join(
-            || Profile::of(table.code(), table.source()),
-            || {
-                sample
-                    .map(|file| replay(&table, file))
-                    .transpose()
-                    .context("cannot replay the sample")
-            },
-        );
-        let (profile, replayed) = (profile?, replayed?);
-        let (mut record, mut summary) = (figures(&table, &profile), Summary::of(&table, &profile));
-        if let Some((tally, is_whole)) = replayed {
-            let symbols = tally.symbols + tally.flushed;
-            record.insert("sample_symbols".into(), json!(symbols));
-            record.insert("sample_mean_delay".into(), json!(tally.mean_delay()));
-            record.insert("sample_symbol_delay".into(), json!(tally.symbol_delay()));
-            let measured = match tally.mean_delay().zip(tally.symbol_delay()) {
-                Some((mean, symbol)) => format!("mean delay {mean:.4}, symbol delay {symbol:.4}"),
-                None => "no decision came".into(),
-            };
-            let part = if is_whole { "all" } else { "the last" };
-            summary
-                .line("on the sample", format!("{measured} (measured on {part} {symbols} bytes)"));
+        let replay =
+            |message: Vec<_>| Replayer::new(table.code()).replay(&message).map(|r| r.tally());
+        let (profile, tally) =
+            rayon::join(|| Profile::of(table.code(), table.source()), || message.map(replay));
+        let profile = profile?;
+        let mut record = figures(&table, &profile);
+        let mut summary = Summary::of(&table, &profile);
+        if let Some(tally) = tally.transpose()? {
+            record.extend(sample_figures(&tally));
+            summary.sample(&table, &tally);
         }
         print::data(match self.format.format {
             Format::Text => summary.text(),
             format => format.record(record),
         })
     }
-}
-
-/// The decisions on the end of the sample, and whether that was all of it.
-fn replay(table: &CodeTable, mut sample: File) -> Result<(Tally, bool)> {
-    let (length, mut bytes) = (sample.stream_position()?, Vec::new());
-    let start = sample.seek(SeekFrom::Start(length.saturating_sub(MAX_MESSAGE as u64)))?;
-    sample.take(length - start).read_to_end(&mut bytes)?;
-    let message: Vec<Symbol> = bytes.into_iter().map(Symbol::from).collect();
-    Ok((Replayer::new(&table.code_by_value()?).replay(&message)?.tally(), start == 0))
 }
 
 /// Measure the delay on random messages

@@ -13,7 +13,7 @@ use mbdd_file::{Census, RawEnd, RawFormat};
 use mbdd_table::{Inputs, Table};
 
 use crate::{
-    arguments::{BitOrder, ColumnsArg, Transfer},
+    arguments::{AssignmentArgs, BitOrder, ColumnsArg, Transfer},
     files,
     output::Output,
     print,
@@ -24,9 +24,11 @@ struct StreamArgs {
     /// A table, hpack, or a list in which codeword i is for the byte i
     #[arg(long, value_name = "LIST|FILE", group = "table", allow_hyphen_values = true)]
     code: Option<String>,
-    /// The same as lengths, for the canonical code, as in DEFLATE
+    /// The same as lengths, as in DEFLATE
     #[arg(long, value_name = "LIST|FILE", group = "table")]
     lengths: Option<String>,
+    #[command(flatten)]
+    assignment: AssignmentArgs,
     #[command(flatten)]
     columns: ColumnsArg,
     /// A bare Huffman stream, with no container
@@ -50,13 +52,17 @@ impl StreamArgs {
         let Some(is_hpack) = code.as_ref().or(lengths.as_ref()).map(Table::is_hpack) else {
             return Ok(None);
         };
-        let code = Inputs::new().code(code).lengths(lengths).resolve()?.code_by_value()?;
+        let inputs = Inputs::new().code(code).lengths(lengths).assignment(self.assignment.get()?);
+        let code = inputs.resolve()?.code_by_value()?;
         Ok(Some(StreamCode { code, is_hpack }))
     }
 }
 
 /// Write an .mbd file, with a given code or one from a quick search
 #[derive(Args)]
+#[command(mut_arg("assignment", |arg| arg.help(
+    "How lengths become codewords [default: canonical for --lengths, and otherwise a search]"
+)))]
 #[command(after_help = "Examples:
   mbdd encode book.txt -o book.mbd
   mbdd search --sample book.txt --effort low -o code.toml
@@ -110,7 +116,10 @@ impl Encode {
     fn search(&self, census: &Census) -> Result<PrefixCode> {
         let source = census.source();
         let lengths = source.limited_lengths(self.max_length.unwrap_or(huffcode::MAX_LENGTH))?;
-        Ok(mbdd_search::quick_code(&source, &lengths)?)
+        Ok(match self.stream.assignment.get()? {
+            Some(assignment) => assignment.code(&lengths),
+            None => mbdd_search::code_for_message(&source, &lengths, census.bytes())?,
+        })
     }
 }
 
@@ -125,6 +134,7 @@ fn length(file: &File) -> Option<u64> {
   mbdd decode book.mbd --backward
   mbdd decode book.bin --raw --code code.toml --backward")]
 #[command(mut_arg("code", |arg| arg.requires("raw")), mut_arg("lengths", |arg| arg.requires("raw")))]
+#[command(mut_arg("assignment", |arg| arg.requires("raw")), mut_arg("pattern", |arg| arg.requires("raw")))]
 pub struct Decode {
     #[command(flatten)]
     transfer: Transfer,

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use clap::Args;
 use mbdd_experiment::{
-    allowed_lengths, frontier_figures, frontier_grid, frontier_plot, search_figures,
+    allowed_lengths, found_table, frontier_figures, frontier_grid, frontier_listing, frontier_plot,
+    frontier_rows, search_figures,
 };
-use mbdd_search::{Effort, Found, Frontier, Method, Objective};
+use mbdd_search::{Choice, Effort, Found, Limits, Method, Objective, Profile, ROBUST_SPOILED};
 use mbdd_table::{CodeTable, Markup};
 use serde_json::json;
 
@@ -20,6 +21,10 @@ use crate::{
     summary::{self, Summary},
 };
 
+/// A code in which a flipped bit spoils more symbols than this gets a warning. Huffman codes of real
+/// sources spoil 2 to 10, and the smallest fix-free ones hundreds or thousands.
+const FRAGILE: f64 = 100.0;
+
 #[derive(Args)]
 struct SearchArgs {
     /// The budget of work: under a second, about 10 seconds or about 2 minutes on two cores
@@ -31,6 +36,9 @@ struct SearchArgs {
     /// The seed of the random choices
     #[arg(long, default_value_t = 0)]
     seed: u64,
+    /// The most symbols that one flipped bit may spoil, on average
+    #[arg(long, value_name = "N", value_parser = not_negative, allow_hyphen_values = true)]
+    max_spoiled: Option<f64>,
 }
 
 impl SearchArgs {
@@ -38,11 +46,17 @@ impl SearchArgs {
         mbdd_search::Search::new().effort(self.effort).objective(self.objective).seed(self.seed)
     }
 
-    fn frontier(&self, table: &CodeTable, max_length: Option<u8>) -> Result<Frontier> {
-        let lengths = allowed_lengths(table, max_length);
-        Ok(progress::watch(|progress| {
-            self.search().progress(progress).tradeoff(table.source(), &lengths)
-        })?)
+    fn warn_if_fragile(&self, profile: &Profile) {
+        let spoiled = profile.spoiled_symbols.filter(|_| self.max_spoiled.is_none());
+        let how_many = match spoiled {
+            Some(f64::INFINITY) => "may spoil all later symbols".into(),
+            Some(symbols) if symbols > FRAGILE => format!("spoils {symbols:.0} symbols on average"),
+            _ => return,
+        };
+        print::message(format_args!(
+            "warning: in this code one flipped bit {how_many}: \
+             search --max-spoiled {ROBUST_SPOILED} finds one that survives errors"
+        ));
     }
 }
 
@@ -57,14 +71,18 @@ fn percent(text: &str) -> Result<f64> {
 
 /// Find the code with the least delay
 ///
+/// Replays of a --sample steer the search, and a quarter of it is held out to check the result.
 /// Ctrl-C ends the search early, with the best code so far.
 #[derive(Args)]
 #[command(after_help = "Examples:
   mbdd search --lengths 2,2,3,3,4,4,4,5,5
+  mbdd search --sample book.txt --method suffix-ordered
+  mbdd search --sample book.txt --max-delay 0 --max-spoiled 25 --effort low
   mbdd search --sample book.txt --max-length 11 --effort low -o table.h
   mbdd search --weights 30,21,14,12,9,6,4,3,1 --max-overhead 1% --effort low")]
 pub struct Search {
-    /// Auto is exhaustive if the effort allows it, and otherwise local; m-measure is the paper's
+    /// Auto is exhaustive if the effort allows it, and otherwise local; m-measure is the
+    /// paper's; suffix-ordered picks the best --pattern
     #[arg(long, default_value_t, value_parser = named::<Method>(Method::NAMES))]
     method: Method,
     #[command(flatten)]
@@ -85,20 +103,15 @@ pub struct Search {
 
 impl Search {
     pub fn run(self) -> Result<()> {
-        let (given, target) = (self.source.table()?, self.save.open()?);
-        let (found, place) = if self.max_overhead.is_some() || self.max_delay.is_some() {
-            self.pick(&given)?
-        } else {
-            let (search, lengths) =
-                (self.settings.search(), allowed_lengths(&given, self.source.max_length));
-            let run = |progress: &_| {
-                search.method(self.method).progress(progress).run(given.source(), &lengths)
-            };
-            (progress::watch(run)?, None)
-        };
-        let (table, mut record) =
-            (given.with_code(found.code.clone())?, search_figures(&given, &found)?);
+        let (given, message) = self.source.table_and_message()?;
+        let target = self.save.open()?;
+        let search = self.settings.search();
+        let search = message.into_iter().fold(search, mbdd_search::Search::sample);
+        let (found, place) = self.find(search, &given)?;
+        let table = found_table(&given, &found)?;
+        let mut record = search_figures(&given, &found)?;
         save(target, &table)?;
+        self.settings.warn_if_fragile(&found.profile);
         if let unused @ 1.. = table.code().codewords().iter().filter(|word| word.is_none()).count()
             && !given.has_given_lengths()
         {
@@ -108,6 +121,13 @@ impl Search {
         }
 
         let mut summary = Summary::of(&table, &found.profile);
+        if let Some(sample) = &found.sample {
+            summary.sample(&table, &sample.whole);
+            if let Some(held_out) = &sample.held_out {
+                let measured = summary::measured(held_out);
+                summary.line("held out", format!("{measured} (the quarter that did not steer)"));
+            }
+        }
         let ratio =
             record["canonical_ratio"].as_f64().map(|ratio| format!(", {ratio:.2} times as long"));
         summary.line(
@@ -135,23 +155,40 @@ impl Search {
         })
     }
 
-    /// The code of the frontier that meets the limits, with its family and overhead.
-    fn pick(&self, table: &CodeTable) -> Result<(Found, Option<(String, f64)>)> {
-        if self.method != Method::Auto {
-            bail!("--max-overhead and --max-delay choose their own methods: drop --method");
+    /// With limits, also the code's family and overhead.
+    fn find(
+        &self,
+        search: mbdd_search::Search,
+        table: &CodeTable,
+    ) -> Result<(Found, Option<(String, f64)>)> {
+        let lengths = allowed_lengths(table, self.source.max_length);
+        let limits = Limits::new()
+            .max_overhead_percent(self.max_overhead)
+            .max_delay(self.max_delay)
+            .max_spoiled(self.settings.max_spoiled);
+        if limits == Limits::new() {
+            let search = search.method(self.method);
+            let found =
+                progress::watch(|progress| search.progress(progress).run(table.source(), &lengths));
+            return Ok((found?, None));
         }
-        let frontier = self.settings.frontier(table, self.source.max_length)?;
-        let point = frontier.pick(self.max_overhead, self.max_delay).ok_or_else(|| {
-            let needed = frontier.pick(None, self.max_delay).map_or(0.0, |point| point.overhead_percent);
-            anyhow!("no code found meets both limits: that delay takes {needed:.3}% more, so raise one of them")
+        if self.method != Method::Auto {
+            bail!(
+                "--max-overhead, --max-delay and --max-spoiled choose their own methods: drop --method"
+            );
+        }
+        let Choice { found, family, overhead_percent, .. } = progress::watch(|progress| {
+            search.progress(progress).within(table.source(), &lengths, limits)
         })?;
-        Ok((frontier.found(point), Some((point.family.to_string(), point.overhead_percent))))
+        Ok((found, Some((family.to_string(), overhead_percent))))
     }
 }
 
 /// Weigh size against delay, from Huffman codes to a fix-free one
 ///
-/// Each row is the least delay found at its size. The first is the canonical code, as a baseline.
+/// Each row is the least delay found at its size. Rows 1 and 1b are baselines: the canonical and the
+/// suffix-ordered code. If a flipped bit spoils more than --max-spoiled symbols in the fix-free code
+/// (25 by default), a last row has one that survives errors.
 #[derive(Args)]
 #[command(after_help = "Examples:
   mbdd tradeoff --sample book.txt --effort low --plot frontier.svg
@@ -165,7 +202,7 @@ pub struct Tradeoff {
     source: SourceArgs,
     #[command(flatten)]
     save: SaveArgs,
-    /// The row for -o: its number, or a family for its first row
+    /// The row for -o: its name, a family for its first row, or robust
     #[arg(long, value_name = "N|FAMILY", requires = "output", help_heading = "Saving")]
     row: Option<String>,
     /// Draw the frontier in this SVG file
@@ -181,17 +218,30 @@ impl Tradeoff {
         let (table, target) = (self.source.table()?, self.save.open()?);
         let plot =
             self.plot.as_ref().map(|path| Output::create(path, self.save.force)).transpose()?;
-        let frontier = self.settings.frontier(&table, self.source.max_length)?;
+        let lengths = allowed_lengths(&table, self.source.max_length);
+        let search = self.settings.search().max_spoiled(self.settings.max_spoiled);
+        let frontier = progress::watch(|progress| {
+            search.progress(progress).tradeoff(table.source(), &lengths)
+        })?;
         plot.map_or(Ok(()), |plot| plot.finish_with(&frontier_plot(&frontier)))?;
         let rows = frontier_figures(&table, &frontier)?;
-        let printed = print::data(self.format.format.table(&frontier_grid(&rows), rows));
-        if let Some(row) = &self.row {
-            let mut numbered = frontier.points().iter().zip(1..);
-            let chosen = numbered
-                .find(|(point, n)| [point.family.to_string(), format!("{n}")].contains(row));
-            let (point, _) = chosen
-                .with_context(|| format!("there is no row {row}: choose one of those printed"))?;
-            save(target, &table.with_code(point.code.clone())?)?;
+        let format = self.format.format;
+        let grid =
+            if format == Format::Csv { frontier_grid(&rows) } else { frontier_listing(&rows) };
+        let printed = print::data(format.table(&grid, rows));
+        if let Some(wanted) = &self.row {
+            let mut rows = frontier_rows(&frontier).into_iter();
+            let chosen = match wanted.as_str() {
+                "robust" => rows.next_back(),
+                _ => {
+                    rows.find(|(name, point)| name == wanted || point.family.to_string() == *wanted)
+                }
+            };
+            let (_, point) = chosen.with_context(|| {
+                format!("there is no row {wanted}: choose one of those printed")
+            })?;
+            save(target, &found_table(&table, &frontier.found(point))?)?;
+            self.settings.warn_if_fragile(&point.profile);
         }
         printed
     }

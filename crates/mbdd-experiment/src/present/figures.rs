@@ -1,10 +1,10 @@
 //! Results as JSON objects. Their keys are the column names of every other format too.
 
-use huffcode::Symbol;
+use huffcode::{Assignment, Symbol};
 use mbdd_exact::WorstCase;
-use mbdd_search::{Found, Frontier, Profile};
-use mbdd_sim::Estimate;
-use mbdd_table::{CodeTable, Grid};
+use mbdd_search::{Family, Found, Frontier, Point, Profile};
+use mbdd_sim::{Estimate, Tally};
+use mbdd_table::{Cell, CodeTable, Grid};
 use serde_json::{Map, Value, json};
 
 use crate::Error;
@@ -66,9 +66,27 @@ pub fn estimate_figures(estimate: &Estimate) -> Map<String, Value> {
     }))
 }
 
+/// What a replay of a sample measured.
+pub fn sample_figures(tally: &Tally) -> Map<String, Value> {
+    record(json!({
+        "sample_symbols": tally.symbols + tally.flushed,
+        "sample_mean_delay": tally.mean_delay(),
+        "sample_symbol_delay": tally.symbol_delay(),
+    }))
+}
+
+/// `table`, with the code that a search found for it.
+pub fn found_table(table: &CodeTable, found: &Found) -> Result<CodeTable, Error> {
+    let table = table.with_code(found.code.clone())?;
+    Ok(match found.pattern {
+        Some(pattern) => table.with_assignment(Assignment::SuffixOrdered(pattern)),
+        None => table,
+    })
+}
+
 /// The [`figures`] of the code that a search found for `table`, beside the canonical code's delay.
 pub fn search_figures(table: &CodeTable, found: &Found) -> Result<Map<String, Value>, Error> {
-    let mut figures = figures(&table.with_code(found.code.clone())?, &found.profile);
+    let mut figures = figures(&found_table(table, found)?, &found.profile);
     let (own, canonical) = (found.profile.delay.mean_delay, found.canonical.mean_delay);
     figures.extend(record(json!({
         "method": found.method.to_string(),
@@ -79,31 +97,93 @@ pub fn search_figures(table: &CodeTable, found: &Found) -> Result<Map<String, Va
         "canonical_symbol_delay": found.canonical.symbol_delay,
         "canonical_ratio": if canonical == own { 1.0 } else { canonical / own },
     })));
+    if let Some(sample) = &found.sample {
+        figures.extend(sample_figures(&sample.whole));
+        figures.extend(record(json!({
+            "held_out_mean_delay": sample.held_out.and_then(|tally| tally.mean_delay()),
+            "held_out_symbol_delay": sample.held_out.and_then(|tally| tally.symbol_delay()),
+        })));
+    }
     Ok(figures)
 }
 
-/// The [`figures`] of each point of a frontier for `table`, with its row number and family.
+/// The keys under which a row of a frontier holds a second code.
+const SIDE_ROWS: [&str; 2] = ["suffix_ordered", "robust"];
+
+const FRONTIER_KEYS: [&str; 11] = [
+    "row",
+    "family",
+    "mean_length",
+    "overhead_percent",
+    "mean_delay",
+    "symbol_delay",
+    "symbol_delay_p99",
+    "work_per_bit",
+    "spoiled_symbols",
+    "exact",
+    "proven_optimal",
+];
+
+/// Every code of a frontier, with the name of its row: 1, 2, 3, … for its points, 1b for the
+/// suffix-ordered code, and the last number with a b for the robust one.
+pub fn frontier_rows(frontier: &Frontier) -> Vec<(String, &Point)> {
+    let mut rows: Vec<_> = (1..).map(|row: usize| row.to_string()).zip(frontier.points()).collect();
+    rows.extend(frontier.robust().map(|point| (format!("{}b", rows.len()), point)));
+    rows.insert(1, ("1b".into(), frontier.suffix_ordered()));
+    rows
+}
+
+/// The [`figures`] of each point of a frontier for `table`, with its row number and family. The
+/// first holds those of the `suffix_ordered` code, and the last may hold those of a `robust` one.
 pub fn frontier_figures(
     table: &CodeTable,
     frontier: &Frontier,
 ) -> Result<Vec<Map<String, Value>>, Error> {
-    let rows = frontier.points().iter().zip(1..).map(|(point, row)| {
-        let mut head = record(json!({
-            "row": row,
+    let mut rows: Vec<Record> = Vec::new();
+    for (name, point) in frontier_rows(frontier) {
+        let number = name.parse::<u64>().ok();
+        let mut row = record(json!({
+            "row": number.map_or(json!(name), Value::from),
             "family": point.family.to_string(),
             "overhead_percent": point.overhead_percent,
             "proven_optimal": point.proven_optimal,
         }));
-        head.extend(figures(&table.with_code(point.code.clone())?, &point.profile));
-        Ok(head)
-    });
-    rows.collect()
+        row.extend(figures(&found_table(table, &frontier.found(point))?, &point.profile));
+        match rows.last_mut().filter(|_| number.is_none()) {
+            Some(main) => {
+                let key = SIDE_ROWS[usize::from(point.family == Family::FixFree)];
+                main.insert(key.into(), row.into());
+            }
+            None => rows.push(row),
+        }
+    }
+    Ok(rows)
 }
 
-/// The main columns of [`frontier_figures`].
+/// The main columns of [`frontier_figures`], for programs: one row for each point.
 pub fn frontier_grid(rows: &[Map<String, Value>]) -> Grid {
-    let mut keys =
-        vec!["row", "family", "mean_length", "overhead_percent", "mean_delay", "symbol_delay"];
-    keys.extend(["symbol_delay_p99", "work_per_bit", "spoiled_symbols", "exact", "proven_optimal"]);
-    Grid::of_records(&keys, rows)
+    const ADDED: [(&str, &str); 4] = [
+        (SIDE_ROWS[0], "mean_delay"),
+        (SIDE_ROWS[0], "symbol_delay"),
+        (SIDE_ROWS[1], "overhead_percent"),
+        (SIDE_ROWS[1], "spoiled_symbols"),
+    ];
+    let added = ADDED.map(|(side, key)| format!("{side}_{key}"));
+    let mut grid = Grid::new(FRONTIER_KEYS.into_iter().chain(added.iter().map(String::as_str)));
+    for row in rows {
+        let own = FRONTIER_KEYS.map(|key| row.get(key));
+        let sides = ADDED.map(|(side, key)| row.get(side)?.get(key));
+        grid.push(own.into_iter().chain(sides).map(|value| value.map_or(Cell::Empty, Cell::from)));
+    }
+    grid
+}
+
+/// The same for people: the suffix-ordered and the robust code have rows of their own.
+pub fn frontier_listing(rows: &[Map<String, Value>]) -> Grid {
+    let mut listed = Vec::new();
+    for row in rows {
+        listed.push(row.clone());
+        listed.extend(SIDE_ROWS.iter().filter_map(|&key| row.get(key)?.as_object().cloned()));
+    }
+    Grid::of_records(&FRONTIER_KEYS, &listed)
 }

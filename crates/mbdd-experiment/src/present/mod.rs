@@ -4,6 +4,7 @@ pub(crate) mod earlier;
 pub(crate) mod figures;
 pub(crate) mod paper;
 pub(crate) mod plot;
+pub(crate) mod ranges;
 pub(crate) mod report;
 pub(crate) mod trace;
 pub(crate) mod tree;

@@ -6,8 +6,14 @@ use mbdd_search::{Family, Frontier, Objective, Point};
 use plotters::prelude::*;
 
 /// Colours that stay apart for colour-blind readers.
-const COLOURS: [RGBColor; 4] =
-    [RGBColor(0, 114, 178), RGBColor(213, 94, 0), RGBColor(0, 158, 115), RGBColor(60, 60, 60)];
+const COLOURS: [RGBColor; 6] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(60, 60, 60),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mark {
@@ -119,6 +125,13 @@ pub fn frontier_plot(frontier: &Frontier) -> String {
         let points =
             frontier.points().iter().filter(|point| point.family == family).map(at).collect();
         series.push(Series { label: family.to_string(), mark: Mark::Dot, points });
+    }
+    let suffix_ordered = vec![at(frontier.suffix_ordered())];
+    series.push(Series { label: "suffix-ordered".into(), mark: Mark::Dot, points: suffix_ordered });
+    if let Some(robust) = frontier.robust() {
+        let spoiled = robust.profile.spoiled_symbols.unwrap_or_default();
+        let label = format!("fix-free, an error spoils {spoiled:.0} symbols");
+        series.push(Series { label, mark: Mark::Dot, points: vec![at(robust)] });
     }
     let is_mean = frontier.objective() == Objective::MeanDelay;
     Chart {

@@ -48,6 +48,8 @@ pub(crate) struct Page {
     wants_html: bool,
     title: Option<String>,
     introduction: String,
+    /// The figure above everything else.
+    opening: String,
     contents: String,
     body: String,
     sections: usize,
@@ -97,6 +99,17 @@ impl Page {
 
     /// A table for people. If there are `notes`, its last column holds their numbers.
     pub fn table(&mut self, name: &str, grid: &Grid, notes: &[String]) -> Result<(), Error> {
+        self.wide_table(name, grid, grid, notes)
+    }
+
+    /// The same, with a `narrow` form for LaTeX, whose page has no room for all columns.
+    pub fn wide_table(
+        &mut self,
+        name: &str,
+        grid: &Grid,
+        narrow: &Grid,
+        notes: &[String],
+    ) -> Result<(), Error> {
         let (class, below) = if notes.is_empty() {
             ("table", String::new())
         } else {
@@ -119,7 +132,7 @@ impl Page {
         self.file(
             Output::Latex,
             format!("{name}.tex"),
-            grid.render(Markup::Latex) + &numbered("% "),
+            narrow.render(Markup::Latex) + &numbered("% "),
         )
     }
 
@@ -141,6 +154,20 @@ impl Page {
         self.file(Output::Svg, format!("{name}.svg"), svg)
     }
 
+    /// A figure to open the page with, unless it has one already.
+    pub fn opening_figure(
+        &mut self,
+        name: &str,
+        svg: impl FnOnce() -> String,
+    ) -> Result<(), Error> {
+        if !self.opening.is_empty() {
+            return Ok(());
+        }
+        let svg = svg();
+        self.opening = format!("<figure class=\"opening\">{svg}</figure>\n");
+        self.file(Output::Svg, format!("{name}.svg"), svg)
+    }
+
     fn wants(&self, output: Output) -> bool {
         self.outputs.as_ref().is_none_or(|outputs| outputs.contains(&output))
     }
@@ -156,13 +183,13 @@ impl Page {
     }
 
     pub fn finish(self) -> Report {
-        let Self { mut report, introduction, contents, body, .. } = self;
+        let Self { mut report, introduction, opening, contents, body, .. } = self;
         let (title, style) = (self.title.unwrap_or_default(), include_str!("report.css"));
         let verdict = list("ul", &report.verdict);
         let page = format!(
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>{title}</title>\n<style>\n{style}</style>\n<h1>{title}</h1>\n{introduction}\
+             <title>{title}</title>\n<style>\n{style}</style>\n<h1>{title}</h1>\n{introduction}{opening}\
              <div class=\"verdict\">{verdict}</div>\n<nav><ol>\n{contents}</ol></nav>\n{body}</html>\n"
         );
         if self.wants_html {

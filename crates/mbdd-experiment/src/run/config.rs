@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, fmt::Display, str::FromStr};
 
 use mbdd_search::{Effort, Method, Objective};
 use mbdd_sim::Start;
-use mbdd_table::{CodeTable, Column, ColumnOrder, Inputs, Table};
+use mbdd_table::{CodeTable, Column, ColumnOrder, Inputs, Table, assignment_named};
 use serde::{Deserialize, Deserializer, de};
 use toml::Spanned;
 
@@ -45,6 +45,7 @@ impl Kind {
     /// The name of the step's files unless it has another, and the keys that it takes.
     pub fn name_and_keys(self) -> (&'static str, Vec<&'static str>) {
         const SOURCE: &[&str] = &["lengths", "weights", "sample", "columns", "max_length"];
+        const CODE: &[&str] = &["code", "assignment", "pattern"];
         const SIMULATION: &[&str] = &["strings", "symbols", "seed", "start", "early"];
         const SEARCH: &[&str] = &["effort", "objective", "seed"];
         let (name, keys): (_, &[&[&str]]) = match self {
@@ -53,12 +54,12 @@ impl Kind {
                 &[&["alphabet_sizes", "vectors", "weights", "columns", "simulate"], SIMULATION],
             ),
             Self::AntiUniform => ("anti-uniform", &[&["alphabet_sizes"], SIMULATION]),
-            Self::DecisionPlot => ("decision-plot", &[&["code"], SOURCE, SIMULATION]),
-            Self::Tree => ("tree", &[&["code"], SOURCE]),
-            Self::Trace => ("trace", &[&["code", "bits", "early"], SOURCE]),
-            Self::Analyze => ("analyze", &[&["code", "simulate"], SOURCE, SIMULATION]),
+            Self::DecisionPlot => ("decision-plot", &[CODE, SOURCE, SIMULATION]),
+            Self::Tree => ("tree", &[CODE, SOURCE]),
+            Self::Trace => ("trace", &[CODE, &["bits", "early"], SOURCE]),
+            Self::Analyze => ("analyze", &[CODE, &["simulate"], SOURCE, SIMULATION]),
             Self::Search => ("search", &[&["method"], SOURCE, SEARCH]),
-            Self::Tradeoff => ("tradeoff", &[SOURCE, SEARCH]),
+            Self::Tradeoff => ("tradeoff", &[&["max_spoiled"], SOURCE, SEARCH]),
             Self::Correlation => {
                 ("correlation", &[&["alphabet_sizes", "vectors", "weights", "columns"]])
             }
@@ -81,7 +82,10 @@ pub(crate) struct StepKeys {
     code: Option<toml::Value>,
     lengths: Option<toml::Value>,
     weights: Option<toml::Value>,
-    sample: Option<String>,
+    pub sample: Option<String>,
+    assignment: Option<String>,
+    pattern: Option<u8>,
+    pub max_spoiled: Option<f64>,
     pub columns: Option<Named<ColumnOrder>>,
     pub max_length: Option<u8>,
     pub strings: Option<u64>,
@@ -107,7 +111,8 @@ impl StepKeys {
         let inputs = Inputs::new()
             .code(self.table(self.code.as_ref(), Column::Codeword, files)?)
             .lengths(self.table(self.lengths.as_ref(), Column::Length, files)?)
-            .weights(self.weights(files)?);
+            .weights(self.weights(files)?)
+            .assignment(assignment_named(self.assignment.as_deref(), self.pattern)?);
         Ok(inputs.max_length(self.max_length).resolve()?)
     }
 

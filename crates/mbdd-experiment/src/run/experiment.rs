@@ -39,8 +39,8 @@ impl Experiment {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let read = || {
             let file = File::open(path).map_err(mbdd_table::Error::Io)?;
-            let text = mbdd_table::read_limited(file)
-                .and_then(|bytes| mbdd_table::decode_text(&bytes));
+            let text =
+                mbdd_table::read_limited(file).and_then(|bytes| mbdd_table::decode_text(&bytes));
             let text = text.map_err(|error| match error {
                 mbdd_table::Error::NotText => Error::config("this is not text: give a TOML config"),
                 mbdd_table::Error::TooLarge => Error::config(format!(

@@ -1,8 +1,13 @@
 //! The tables and samples that a config names.
 
-use std::path::{Path, PathBuf};
+use std::{
+    fs::File,
+    io::{Seek, SeekFrom},
+    path::{Path, PathBuf},
+};
 
-use mbdd_table::{Column, ColumnOrder, Reader, Table};
+use huffcode::Symbol;
+use mbdd_table::{CodeTable, Column, ColumnOrder, Reader, Table};
 
 use crate::Error;
 
@@ -31,6 +36,17 @@ impl Files {
         let table = Table::read_sample(&path, false)?;
         self.paths.push(path);
         Ok(table)
+    }
+
+    /// The end of a sample, as symbols of `table`. A pipe cannot be read again, and gives none.
+    pub fn message(&self, relative: &str, table: &CodeTable) -> Result<Vec<Symbol>, Error> {
+        let path = self.path(relative);
+        if !path.is_file() {
+            return Ok(Vec::new());
+        }
+        let mut file = File::open(path).map_err(mbdd_table::Error::Io)?;
+        file.seek(SeekFrom::End(0)).map_err(mbdd_table::Error::Io)?;
+        Ok(table.message(file, mbdd_sim::MAX_MESSAGE)?)
     }
 
     /// A string is a path or a list, as on the command line. An array or a table holds the values.

@@ -5,7 +5,8 @@ use mbdd_table::{CodeTable, Grid};
 
 use super::one_code::described;
 use crate::{
-    Error, frontier_figures, frontier_grid, frontier_plot, present::report::Page, search_figures,
+    Error, found_table, frontier_figures, frontier_grid, frontier_listing, frontier_plot,
+    frontier_rows, present::report::Page, search_figures,
 };
 
 pub(super) fn run(
@@ -17,9 +18,15 @@ pub(super) fn run(
 ) -> Result<(), Error> {
     let found = search.run(table.source(), &allowed_lengths(table, max_length))?;
     let (own, canonical) = (described(found.profile.delay), described(found.canonical));
-    page.finding(format!("{name}: the code found waits {own}, and the canonical one {canonical}."));
+    let replayed = found.sample.and_then(|sample| sample.whole.mean_delay());
+    let replayed = replayed.map(|bits| format!(" On the sample itself it waits {bits:.4} bits."));
+    page.finding(format!(
+        "{name}: the code found waits {own}, and the canonical one {canonical}.{}",
+        replayed.unwrap_or_default()
+    ));
     page.table_and_data(name, &Grid::of_figures(&search_figures(table, &found)?))?;
-    let (name, table) = (format!("{name}-code"), table.with_code(found.code)?);
+    let name = format!("{name}-code");
+    let table = found_table(table, &found)?;
     page.table_and_data(&name, &table.grid())?;
     page.code(&name, &table)
 }
@@ -38,9 +45,11 @@ pub(super) fn tradeoff(
             point.overhead_percent
         ));
     }
-    page.table_and_data(name, &frontier_grid(&frontier_figures(table, &frontier)?))?;
-    for (point, row) in frontier.points().iter().zip(1..) {
-        page.code(&format!("{name}-row-{row}"), &table.with_code(point.code.clone())?)?;
+    let rows = frontier_figures(table, &frontier)?;
+    page.table(name, &frontier_listing(&rows), &[])?;
+    page.data(name, &frontier_grid(&rows))?;
+    for (row, point) in frontier_rows(&frontier) {
+        page.code(&format!("{name}-row-{row}"), &found_table(table, &frontier.found(point))?)?;
     }
     page.figure(name, frontier_plot(&frontier))
 }

@@ -82,11 +82,15 @@ impl Step {
                 "`columns` fits no table of this step: it must name the column that a file is read for",
             ));
         }
-        let search = Search::new()
+        let mut search = Search::new()
             .method(keys.method.unwrap_or_default().0)
             .effort(keys.effort.unwrap_or_default().0)
             .objective(keys.objective.unwrap_or_default().0)
-            .seed(sampling.seed);
+            .seed(sampling.seed)
+            .max_spoiled(keys.max_spoiled);
+        if let (Job::Search { table, .. }, Some(sample)) = (&job, &keys.sample) {
+            search = search.sample(files.message(sample, table)?);
+        }
         let name = file_name(keys, earlier)?;
         let (title, description) =
             (keys.title.clone().unwrap_or(name.clone()), keys.description.clone());

@@ -1,6 +1,6 @@
 //! Goes through every code of some length vectors.
 
-use huffcode::{Codeword, EquivalentCodes, LengthVector, PrefixCode, Source};
+use huffcode::{EquivalentCodes, LengthVector, PrefixCode, Source};
 use mbdd_table::Inputs;
 use rayon::prelude::*;
 
@@ -100,13 +100,8 @@ impl Survey {
         let source = self.source(lengths);
         let mut codes = EquivalentCodes::for_source(lengths, &source)?.zip(0..).peekable();
         let measure_pair = |(code, number): (PrefixCode, u64)| {
-            let mirror = code.mirrored();
-            let pair = match identity(&code, &source).cmp(&identity(&mirror, &source)) {
-                std::cmp::Ordering::Less => vec![code, mirror],
-                std::cmp::Ordering::Equal => vec![code],
-                std::cmp::Ordering::Greater => return None,
-            };
-            let result = measure(&pair[0], &source, number);
+            let pair = mbdd_search::with_mirror(code, &source);
+            let result = measure(pair.first()?, &source, number);
             tracker.advance(pair.len() as u64, self.codes);
             Some(result.map(|result| (pair, result)))
         };
@@ -120,14 +115,6 @@ impl Survey {
         }
         Ok(())
     }
-}
-
-/// Equal for codes that differ only in the order of symbols of one weight.
-fn identity(code: &PrefixCode, source: &Source) -> Vec<(u64, Codeword)> {
-    let weight = |symbol| source.weights()[usize::from(symbol)].to_bits();
-    let mut words: Vec<_> = code.iter().map(|(symbol, word)| (weight(symbol), word)).collect();
-    words.sort_unstable();
-    words
 }
 
 fn all_complete(size: usize) -> Result<Group, Error> {

@@ -12,12 +12,13 @@ use crate::{
     present::{
         figures::{Record, record},
         paper::{self, Delays},
+        ranges::{self, DelayRange},
         report::Page,
     },
 };
 
 /// The key of each column of delays in the CSV, and its heading for people.
-const DELAYS: [(&str, &str); 10] = [
+const DELAYS: [(&str, &str); 11] = [
     ("min_simulated", "min sim."),
     ("min_exact", "min exact"),
     ("min_paper", "min paper"),
@@ -26,6 +27,7 @@ const DELAYS: [(&str, &str); 10] = [
     ("max_paper", "max paper"),
     ("search_exact", "search exact"),
     ("search_paper", "search paper"),
+    ("suffix_ordered_exact", "rule exact"),
     ("error_exact", "error exact"),
     ("error_paper", "error paper"),
 ];
@@ -36,6 +38,8 @@ struct Row {
     codes: u64,
     exact: Delays,
     best: PrefixCode,
+    canonical: f64,
+    suffix_ordered: f64,
     top: TopM,
     /// The delays of the codes with the highest M.
     tied: Vec<f64>,
@@ -54,7 +58,8 @@ pub(super) fn run(
 ) -> Result<(), Error> {
     page.paragraph(
         "Min and max are the least and the greatest mean delay among all codes with those lengths. \
-         Search is the delay of the code with the highest M, and error is its excess over the least.",
+         Search is the delay of the code with the highest M, and error is its excess over the least. \
+         Rule is the delay of the suffix-ordered code, which takes no search.",
     );
     sampling
         .iter()
@@ -79,7 +84,9 @@ pub(super) fn run(
         }
     }
     findings(&all, page);
-    Ok(())
+    page.opening_figure(&format!("{name}-ranges"), || {
+        ranges::svg(&all.iter().map(Row::range).collect::<Vec<_>>())
+    })
 }
 
 fn spaced(code: &PrefixCode) -> String {
@@ -96,12 +103,16 @@ impl Row {
         listing: &mut Grid,
     ) -> Result<Self, Error> {
         let top = TopM::of(lengths)?;
-        let search = Analysis::new(&top.code, &survey.source(lengths))?.mean_delay();
+        let source = survey.source(lengths);
+        let delay = |code: &PrefixCode| Analysis::new(code, &source).map(|a| a.mean_delay());
+        let search = delay(&top.code)?;
         let mut row = Self {
             lengths: lengths.clone(),
             codes: 0,
             exact: Delays { min: f64::INFINITY, max: 0.0, search, error: 0.0 },
             best: top.code.clone(),
+            canonical: delay(&PrefixCode::canonical(lengths))?,
+            suffix_ordered: delay(&PrefixCode::suffix_ordered(lengths))?,
             top,
             tied: Vec::new(),
             simulated: None,
@@ -138,6 +149,16 @@ impl Row {
         Ok(row)
     }
 
+    fn range(&self) -> DelayRange<'_> {
+        let Delays { min, max, search, .. } = self.exact;
+        DelayRange {
+            lengths: &self.lengths,
+            min,
+            max,
+            marked: [self.canonical, search, self.suffix_ordered],
+        }
+    }
+
     fn record(&self) -> Record {
         let Self { exact, printed, simulated, .. } = *self;
         record(json!({
@@ -158,6 +179,8 @@ impl Row {
             "search_code": spaced(&self.top.code),
             "best_code": spaced(&self.best),
             "note": printed.and_then(|printed| paper::explain(&self.lengths, printed, exact, &self.tied)),
+            "suffix_ordered_exact": self.suffix_ordered,
+            "canonical_exact": self.canonical,
         }))
     }
 }
@@ -172,7 +195,8 @@ fn average(records: &[Record], printed: Option<[f64; 3]>) -> Record {
             .map(|sum| sum / records.len() as f64)
     };
     let mut average = record(json!({ "lengths": "average" }));
-    average.extend(DELAYS.map(|(key, _)| (key.into(), json!(mean(key)))));
+    let keys = DELAYS.into_iter().map(|(key, _)| key).chain(["canonical_exact"]);
+    average.extend(keys.map(|key| (key.into(), json!(mean(key)))));
     let columns = [("min_paper", "minimum"), ("max_paper", "maximum"), ("error_paper", "error")];
     let mut slips = Vec::new();
     for ((key, what), value) in columns.into_iter().zip(printed.into_iter().flatten()) {
@@ -204,7 +228,9 @@ fn write(
 
     let columns: Vec<_> = DELAYS.into_iter().filter(|(key, _)| is_filled(key)).collect();
     let headings = ["lengths", "codes"].into_iter().chain(columns.iter().map(|column| column.1));
-    let mut grid = Grid::new(headings.chain(is_filled("note").then_some("note")));
+    let note = is_filled("note").then_some("note");
+    let mut grid = Grid::new(headings.clone().chain(["best code"]).chain(note));
+    let mut narrow = Grid::new(headings.chain(note));
     let mut notes = Vec::new();
     for (index, record) in records.iter().enumerate() {
         let label = rows.get(index).map_or("average".into(), |row| row.lengths.to_string());
@@ -216,9 +242,12 @@ fn write(
         let number = |(key, _): &(&str, _)| {
             record[*key].as_f64().map_or(Cell::Empty, |x| Cell::Number(x, 3))
         };
-        grid.push(start.into_iter().chain(columns.iter().map(number)).chain(mark));
+        let cells = start.into_iter().chain(columns.iter().map(number));
+        let best = record.get("best_code").map_or(Cell::Empty, Cell::from);
+        grid.push(cells.clone().chain([best]).chain(mark.clone()));
+        narrow.push(cells.chain(mark));
     }
-    page.table(name, &grid, &notes)
+    page.wide_table(name, &grid, &narrow, &notes)
 }
 
 fn findings(rows: &[Row], page: &mut Page) {
@@ -243,11 +272,13 @@ fn findings(rows: &[Row], page: &mut Page) {
     }
     let picked = count(&|row| row.exact.error < 1e-6);
     let luckiest = count(&|row| row.tied.iter().any(|delay| delay - row.exact.min < 1e-6));
+    let ruled = count(&|row| row.suffix_ordered - row.exact.min < 1e-6);
     let spread =
         rows.iter().filter(|row| row.exact.min > 0.0).map(|row| row.exact.max / row.exact.min);
     page.finding(format!(
         "Over {codes} codes in {} rows, delays within a row differ up to {:.0}-fold. \
-         The highest M finds the minimum in {picked} rows, or {luckiest} with the luckiest ties.",
+         The highest M finds the minimum in {picked} rows, or {luckiest} with the luckiest ties, \
+         and the suffix-ordered rule in {ruled}.",
         rows.len(),
         spread.fold(1.0, f64::max)
     ));

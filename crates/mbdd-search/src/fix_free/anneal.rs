@@ -12,6 +12,11 @@ const HOT: f64 = 0.003;
 const COLD: f64 = 0.0001;
 /// The share of the work that goes to codes built from nothing.
 const FRESH: f64 = 0.03;
+/// What spoiling e times too many symbols costs, as a share of the size. With less, the chains stay
+/// among codes that break the limit, and with more they cannot cross them.
+const PENALTY: f64 = 0.06;
+/// The work of counting the spoiled symbols, for each bit of the codewords.
+const SPOILED_WORK: u64 = 12;
 
 pub fn search(task: &Task, search: &Search, work: u64) -> Draft {
     let symbols = task.ranking.symbols.len() as u64;
@@ -31,11 +36,13 @@ pub fn search(task: &Task, search: &Search, work: u64) -> Draft {
         .fold(fixed_length(task), |best, next| if next.size < best.size { next } else { best })
 }
 
-/// Words of one length are always fix-free.
+/// Words of one length are always fix-free. With no gap before their last bit, a decoder never gets
+/// out of step either, so a flipped bit spoils one symbol.
 fn fixed_length(task: &Task) -> Draft {
     let symbols = task.ranking.symbols.len() as u64;
     let length = symbols.next_power_of_two().ilog2().max(1) as u8;
-    let words = (0..symbols).filter_map(|value| Codeword::new(value, length)).collect();
+    let spread = |rank: u64| (rank << 1 | rank >> (length - 1)) & ((1 << length) - 1);
+    let words = (0..symbols).filter_map(|rank| Codeword::new(spread(rank), length)).collect();
     Draft { words, size: length.into() }
 }
 
@@ -62,16 +69,27 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn anneal(&mut self, work: u64, search: &Search) -> Draft {
         let (mut current, mut best) = (fixed_length(self.task), fixed_length(self.task));
+        let mut cost = current.size;
         while self.work <= work && !search.progress.is_stopped() {
             let time = self.work as f64 / work.max(1) as f64;
             let change = self.change(&current, time < FRESH);
             let Some(next) = self.rebuild(&current, &change) else { continue };
             let temperature = current.size * HOT * (COLD / HOT).powf(time);
-            if next.size < best.size {
+            let allowed = cost - temperature * self.random.random::<f64>().ln();
+            if next.size > allowed.max(best.size) {
+                continue;
+            }
+            if self.task.max_spoiled.is_some() {
+                let bits: u64 = next.words.iter().map(|word| u64::from(word.length())).sum();
+                self.work += SPOILED_WORK * bits;
+            }
+            let ratio = self.task.spoiled_ratio(&next);
+            if next.size < best.size && ratio <= 1.0 {
                 best = next.clone();
             }
-            if next.size <= current.size - temperature * self.random.random::<f64>().ln() {
-                current = next;
+            let next_cost = next.size * (1.0 + PENALTY * ratio.max(1.0).ln());
+            if next_cost <= allowed {
+                (current, cost) = (next, next_cost);
             }
         }
         best
@@ -95,7 +113,7 @@ impl Builder<'_> {
     }
 
     fn rebuild(&mut self, old: &Draft, change: &Change) -> Option<Draft> {
-        let Task { ranking, protected, max_length } = self.task;
+        let Task { ranking, protected, max_length, .. } = self.task;
         let symbols = ranking.symbols.len();
         let (mut front, mut draft) =
             (Front::new(), Draft { words: Vec::with_capacity(symbols), size: 0.0 });

@@ -6,7 +6,7 @@ mod front;
 
 use huffcode::{Codeword, MAX_LENGTH, PrefixCode, Source};
 
-use crate::{Error, Search, vectors::Ranking};
+use crate::{Error, Search, delay::is_below, vectors::Ranking};
 
 /// The result of [`Search::fix_free`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,21 +30,33 @@ struct Task {
     ranking: Ranking,
     protected: usize,
     max_length: u8,
+    source: Source,
+    max_spoiled: Option<f64>,
 }
 
 impl Task {
     fn new(source: &Source, protected: usize, max_length: u8) -> Result<Self, Error> {
         source.limited_lengths(max_length)?;
-        Ok(Self { ranking: Ranking::new(source), protected, max_length })
+        let ranking = Ranking::new(source);
+        Ok(Self { ranking, protected, max_length, source: source.clone(), max_spoiled: None })
     }
 
-    fn code(&self, draft: Draft) -> Result<PrefixCode, Error> {
-        Ok(PrefixCode::new(self.ranking.by_symbol(draft.words.into_iter().map(Some)))?)
+    /// The symbols that a flipped bit spoils, over the most allowed. 0 without a limit.
+    fn spoiled_ratio(&self, draft: &Draft) -> f64 {
+        let Some(limit) = self.max_spoiled else { return 0.0 };
+        let code = self.code(draft).ok();
+        let spoiled = code.and_then(|code| mbdd_exact::spoiled_symbols(&code, &self.source).ok());
+        spoiled.unwrap_or(f64::INFINITY) / limit
+    }
+
+    fn code(&self, draft: &Draft) -> Result<PrefixCode, Error> {
+        Ok(PrefixCode::new(self.ranking.by_symbol(draft.words.iter().copied().map(Some)))?)
     }
 }
 
 impl Search {
-    /// The smallest fix-free code that it can find, with codewords of at most `max_length` bits.
+    /// The smallest fix-free code that it can find, with codewords of at most `max_length` bits,
+    /// and within [`max_spoiled`](Self::max_spoiled).
     ///
     /// ```
     /// let source = huffcode::Source::new([8.0, 4.0, 2.0, 1.0, 1.0])?;
@@ -55,7 +67,33 @@ impl Search {
     /// ```
     pub fn fix_free(&self, source: &Source, max_length: Option<u8>) -> Result<FixFree, Error> {
         self.progress.begin(self.effort.work());
-        self.fix_free_within(source, max_length.unwrap_or(MAX_LENGTH), self.effort.work())
+        let max_length = max_length.unwrap_or(MAX_LENGTH);
+        let Some(limit) = self.max_spoiled else {
+            return self.fix_free_within(source, max_length, self.effort.work());
+        };
+        self.robust_within(source, max_length, limit, self.effort.work())
+    }
+
+    /// The same with a limit on the symbols spoiled.
+    pub(crate) fn robust_within(
+        &self,
+        source: &Source,
+        max_length: u8,
+        max_spoiled: f64,
+        work: u64,
+    ) -> Result<FixFree, Error> {
+        if max_spoiled.is_nan() || max_spoiled < 1.0 {
+            return Err(Error::SpoiledLimit(max_spoiled));
+        }
+        let task = Task::new(source, usize::MAX, max_length)?;
+        let task = Task { max_spoiled: Some(max_spoiled), ..task };
+        let limited = task.code(&anneal::search(&task, self, work - work / 16))?;
+        // The limit may not bind, and only then can there be a proof.
+        let smallest = self.fix_free_within(source, max_length, work / 16)?;
+        let spoiled = mbdd_exact::spoiled_symbols(&smallest.code, source);
+        let is_best = spoiled.is_ok_and(|spoiled| spoiled <= max_spoiled)
+            && !is_below(limited.mean_length(source)?, smallest.code.mean_length(source)?);
+        Ok(if is_best { smallest } else { FixFree { code: limited, proven_optimal: false } })
     }
 
     pub(crate) fn fix_free_within(
@@ -74,7 +112,7 @@ impl Search {
             proven_optimal =
                 !self.progress.is_stopped() && bound::improve(&task, &mut best, work / 8);
         }
-        Ok(FixFree { code: task.code(best)?, proven_optimal })
+        Ok(FixFree { code: task.code(&best)?, proven_optimal })
     }
 
     /// A small prefix code in which the codewords of the `protected` heaviest symbols end no other.
@@ -86,6 +124,6 @@ impl Search {
         work: u64,
     ) -> Result<PrefixCode, Error> {
         let task = Task::new(source, protected, max_length)?;
-        task.code(anneal::search(&task, self, work))
+        task.code(&anneal::search(&task, self, work))
     }
 }

@@ -5,13 +5,12 @@ use rand::{Rng, RngExt, SeedableRng};
 
 use super::{
     grow::Levels,
-    score::Scorer,
     swap::{Swap, Swaps},
 };
-use crate::{Objective, Progress, Random};
+use crate::{Progress, Random, score::Scorer};
 
 /// How many standard deviations of noise a move may be behind before its scoring stops.
-const PATIENCE: f64 = 1.5;
+const PATIENCE: f64 = 1.0;
 
 /// What a chain does in one round.
 pub struct Round {
@@ -27,12 +26,10 @@ pub struct Round {
 
 pub struct Chain<'a> {
     source: &'a Source,
-    levels: Levels,
+    levels: &'a Levels,
     swaps: Swaps,
     scorer: Scorer<'a>,
     random: Random,
-    /// It helps on some sources and hurts on others, so half of the chains try it.
-    shares_endings: bool,
     code: PrefixCode,
     /// With exact scores, the best code that the chain has passed through.
     best: Option<(PrefixCode, f64)>,
@@ -42,20 +39,19 @@ pub struct Chain<'a> {
 
 impl<'a> Chain<'a> {
     pub fn new(
-        start: &PrefixCode,
+        start: PrefixCode,
+        levels: &'a Levels,
         source: &'a Source,
-        objective: Objective,
-        shares_endings: bool,
+        scorer: Scorer<'a>,
         seed: u64,
     ) -> Self {
         Self {
             source,
-            levels: Levels::new(&start.lengths(), source),
-            swaps: Swaps::new(start, source),
-            scorer: Scorer::new(start, source, objective),
+            levels,
+            swaps: Swaps::new(&start, source),
+            scorer,
             random: Random::seed_from_u64(seed),
-            shares_endings,
-            code: start.clone(),
+            code: start,
             best: None,
             allowance: 0,
         }
@@ -107,8 +103,7 @@ impl<'a> Chain<'a> {
             return Some((code, reach));
         }
         self.scorer.work += 10 * size;
-        let taste = self.levels.random_taste(self.shares_endings, &mut self.random);
-        let grown = self.levels.grow(&code, level, taste, &mut self.random);
+        let grown = self.levels.grow(&code, level, &mut self.random);
         (grown != self.code).then_some((grown, 1.0))
     }
 }

@@ -1,7 +1,10 @@
 //! Constructs a code from the root down, out of words that bring a lost decoder back in step.
 //!
 //! A forward decoder that starts inside a codeword is in step at its end if the rest of it is a
-//! string of shorter codewords. On each level, the nodes with the most such endings become leaves.
+//! string of shorter codewords. On each level, the nodes with the most such endings become leaves,
+//! and among those, the ones that end as other codewords do.
+
+use std::cmp::Ordering;
 
 use huffcode::{Codeword, LengthVector, PrefixCode, Source, Symbol};
 use rand::RngExt;
@@ -14,8 +17,23 @@ const ROOT: State = 0;
 /// Off the tree, which only an incomplete code allows.
 const LOST: State = 1;
 
+// Merits, where each ending that brings a decoder in step counts 1.
+/// The most noise. Most draws have far less.
+const NOISE: f64 = 3.0;
+/// The most for being a codeword already, so that a move need not undo earlier ones.
+const LOYALTY: f64 = 1.5;
+/// For each last bit shared with another codeword. Fewer kinds of ending mean fewer false boundaries.
+const SHARED_BIT: f64 = 0.7;
+/// That of a node that must stay a leaf, above any other.
+const KEPT: f64 = 1e12;
+/// More than noise can undo.
+const RANK_STEP: f64 = 1e3;
+
+/// Longer shared endings count no more than those of this length.
+const ENDING_BITS: usize = 6;
+
 /// A node on the level being decided.
-struct Bud {
+struct OpenNode {
     value: u64,
     /// The slot in the tree that points to it.
     slot: usize,
@@ -27,18 +45,9 @@ struct Bud {
 /// The symbols of each length, the heaviest first.
 pub struct Levels {
     symbols: Vec<Vec<Symbol>>,
+    /// The lengths of the symbols in that order.
+    sorted: LengthVector,
     alphabet_size: usize,
-    complete: bool,
-}
-
-/// How to rank the nodes of a level.
-#[derive(Clone, Copy, Debug)]
-pub struct Taste {
-    /// What an ending counts for. Below zero, endings are avoided, as in a fix-free code.
-    ending: f64,
-    /// What it counts for to end in zeros, so that the words of a level share an ending.
-    shared_ending: f64,
-    noise: f64,
 }
 
 impl Levels {
@@ -50,62 +59,81 @@ impl Levels {
         let weight = |symbol: &Symbol| source.weights()[usize::from(*symbol)];
         symbols.iter_mut().for_each(|level| level.sort_by(|a, b| weight(b).total_cmp(&weight(a))));
         symbols[0].clear();
-        Self { symbols, alphabet_size: lengths.alphabet_size(), complete: lengths.is_complete() }
+        let sorted = symbols.iter().flatten().map(|&s| lengths.as_slice()[usize::from(s)]);
+        let sorted = LengthVector::new(sorted.collect::<Vec<_>>()).expect("only the order differs");
+        Self { symbols, sorted, alphabet_size: lengths.alphabet_size() }
     }
 
-    pub fn random_taste(&self, shares_endings: bool, random: &mut Random) -> Taste {
-        let ending = if self.complete || random.random() { 1.0 } else { -1.0 };
-        let shared_ending = if shares_endings { 0.5 * ending } else { 0.0 };
-        let noise = random.random::<f64>();
-        Taste { ending, shared_ending, noise: 3.0 * noise * noise * noise }
+    /// The rule's code, with the heaviest symbols of each length on the best endings.
+    pub fn suffix_ordered(&self, pattern: u8) -> PrefixCode {
+        let code = PrefixCode::suffix_ordered_with(&self.sorted, pattern);
+        let mut words = vec![None; self.alphabet_size];
+        for (&symbol, &word) in self.symbols.iter().flatten().zip(code.codewords()) {
+            words[usize::from(symbol)] = word;
+        }
+        PrefixCode::new(words).expect("only the order differs")
     }
 
     /// A code that has the codewords of `base` up to length `kept`, and new ones below.
-    pub fn grow(
-        &self,
-        base: &PrefixCode,
-        kept: u8,
-        taste: Taste,
-        random: &mut Random,
-    ) -> PrefixCode {
+    pub fn grow(&self, base: &PrefixCode, kept: u8, random: &mut Random) -> PrefixCode {
+        // An incomplete code may avoid such endings instead, as a fix-free code does.
+        let sign = if self.sorted.is_complete() || random.random() { 1.0 } else { -1.0 };
+        let noise = NOISE * random.random::<f64>().powi(3);
+        let loyalty = LOYALTY * random.random::<f64>();
+
         let mut words: Vec<Option<Codeword>> = vec![None; self.alphabet_size];
+        let mut endings = Endings::new();
         // Two slots for each state: where 0 and 1 lead.
         let mut tree = vec![LOST; 4];
-        let mut inner = vec![(Bud { value: 0, slot: 0, runs: 0, merit: 0.0 }, ROOT)];
-        // For each bud, the states of decoders that started 1, 2, … bits into it.
-        let (mut runs, mut next_runs, mut buds): (Vec<State>, _, _) = (vec![], vec![], vec![]);
-        let mut left: usize = self.symbols.iter().map(Vec::len).sum();
-        let mirror = if random.random() { u64::MAX } else { 0 };
+        let mut inner = vec![(OpenNode { value: 0, slot: 0, runs: 0, merit: 0.0 }, ROOT)];
+        let mut open = Vec::new();
+        // For each node, the states of decoders that started 1, 2, … bits into it.
+        let mut runs: Vec<State> = Vec::new();
+        let mut next_runs = Vec::new();
+        let mut left = self.sorted.alphabet_size();
         for (level, symbols) in self.symbols.iter().enumerate().skip(1) {
             for (parent, state) in inner.drain(..) {
                 for bit in 0..2 {
-                    let (start, value) = (next_runs.len(), parent.value << 1 | bit as u64);
+                    let start = next_runs.len();
                     if level > 1 {
                         let earlier = runs[parent.runs..][..level - 2].iter().chain(&[ROOT]);
                         next_runs.extend(earlier.map(|&run| tree[2 * run as usize + bit]));
                     }
-                    let endings = next_runs[start..].iter().filter(|&&run| run == ROOT).count();
-                    let last_bits = (value ^ mirror).reverse_bits() as f64 / u64::MAX as f64;
-                    let merit = taste.ending * endings as f64 - taste.shared_ending * last_bits
-                        + taste.noise * random.random::<f64>();
-                    buds.push(Bud { value, slot: 2 * state as usize + bit, runs: start, merit });
+                    let in_step = next_runs[start..].iter().filter(|&&run| run == ROOT).count();
+                    open.push(OpenNode {
+                        value: parent.value << 1 | bit as u64,
+                        slot: 2 * state as usize + bit,
+                        runs: start,
+                        merit: sign * in_step as f64 + noise * random.random::<f64>(),
+                    });
                 }
             }
-            if level <= usize::from(kept) {
-                favour(base, symbols, &mut buds);
+            let is_kept = level <= usize::from(kept);
+            favour(base, symbols, &mut open, |rank| {
+                if is_kept { KEPT - RANK_STEP * rank } else { loyalty }
+            });
+            if !is_kept && !symbols.is_empty() {
+                open.select_nth_unstable_by(symbols.len() - 1, best_first);
+                let mut likely = endings.clone();
+                open[..symbols.len()].iter().for_each(|node| likely.add(node.value, level));
+                for (rank, node) in open.iter_mut().enumerate() {
+                    let shared = likely.shared(node.value, level, rank < symbols.len());
+                    node.merit += sign * SHARED_BIT * shared as f64;
+                }
             }
-            buds.sort_unstable_by(|a, b| b.merit.total_cmp(&a.merit).then(a.value.cmp(&b.value)));
-            for (bud, &symbol) in buds.iter().zip(symbols) {
-                words[usize::from(symbol)] = Codeword::new(bud.value, level as u8);
-                tree[bud.slot] = ROOT;
+            open.sort_unstable_by(best_first);
+            for (node, &symbol) in open.iter().zip(symbols) {
+                words[usize::from(symbol)] = Codeword::new(node.value, level as u8);
+                tree[node.slot] = ROOT;
+                endings.add(node.value, level);
             }
             left -= symbols.len();
             // An incomplete code has more nodes than it can use, without limit.
-            for bud in buds.drain(..).skip(symbols.len()).take(2 * left) {
+            for node in open.drain(..).skip(symbols.len()).take(2 * left) {
                 let state = (tree.len() / 2) as State;
-                tree[bud.slot] = state;
+                tree[node.slot] = state;
                 tree.extend([LOST; 2]);
-                inner.push((bud, state));
+                inner.push((node, state));
             }
             std::mem::swap(&mut runs, &mut next_runs);
             next_runs.clear();
@@ -114,15 +142,50 @@ impl Levels {
     }
 }
 
-/// Ranks first the buds that `base` gives to these symbols, in the symbols' order.
-fn favour(base: &PrefixCode, symbols: &[Symbol], buds: &mut [Bud]) {
+fn best_first(a: &OpenNode, b: &OpenNode) -> Ordering {
+    b.merit.total_cmp(&a.merit).then(a.value.cmp(&b.value))
+}
+
+/// Adds merit to the nodes that `base` gives to these symbols, by the symbol's rank.
+fn favour(
+    base: &PrefixCode,
+    symbols: &[Symbol],
+    open: &mut [OpenNode],
+    merit: impl Fn(f64) -> f64,
+) {
     let ranked =
         symbols.iter().zip(0..).filter_map(|(&s, rank)| Some((base.codeword(s)?.value(), rank)));
     let mut wanted: Vec<(u64, u32)> = ranked.collect();
     wanted.sort_unstable();
-    for bud in buds {
-        if let Ok(at) = wanted.binary_search_by_key(&bud.value, |word| word.0) {
-            bud.merit = 1e9 - f64::from(wanted[at].1);
+    for node in open {
+        if let Ok(at) = wanted.binary_search_by_key(&node.value, |word| word.0) {
+            node.merit += merit(wanted[at].1.into());
         }
+    }
+}
+
+/// How many words end in each string of up to `ENDING_BITS` bits, held behind a leading 1.
+#[derive(Clone)]
+struct Endings([u8; 2 << ENDING_BITS]);
+
+impl Endings {
+    fn new() -> Self {
+        Self([0; 2 << ENDING_BITS])
+    }
+
+    fn places(value: u64, length: usize) -> impl Iterator<Item = usize> {
+        (1..=length.min(ENDING_BITS))
+            .map(move |bits| 1 << bits | value as usize & ((1 << bits) - 1))
+    }
+
+    fn add(&mut self, value: u64, length: usize) {
+        for place in Self::places(value, length) {
+            self.0[place] = self.0[place].saturating_add(1);
+        }
+    }
+
+    /// The longest ending that a word shares with another.
+    fn shared(&self, value: u64, length: usize, is_added: bool) -> usize {
+        Self::places(value, length).filter(|&place| self.0[place] > u8::from(is_added)).count()
     }
 }

@@ -1,59 +1,146 @@
-//! Local search: many chains anneal side by side, and the worse half drops out at each stage.
+//! Local search: chains anneal side by side from the best suffix-ordered codes, and the worse half
+//! drops out at each stage.
 
 mod chain;
 mod grow;
-mod score;
 mod swap;
 
-use huffcode::{EquivalentCodes, PrefixCode, Source};
+use huffcode::{Codeword, EquivalentCodes, LengthVector, PrefixCode, Source};
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
-use crate::{Random, Search, exhaustive};
+use crate::{Random, Search, exhaustive, patterns, score::Scorer};
 use {
     chain::{Chain, Round},
-    score::Scorer,
+    grow::Levels,
 };
 
 /// Each round has a new message, so that no code is fitted to one.
 const ROUNDS: usize = 40;
-/// The symbols of the first round's message. Later ones are longer, to tell finer differences.
-const SHORTEST_MESSAGE: f64 = 400.0;
 /// The rounds after which half of the chains stop.
 const CUTS: [usize; 4] = [7, 13, 19, 27];
+/// The symbols of the first round's message.
+const SHORTEST_MESSAGE: f64 = 400.0;
+/// Those of the last, over the root of the work. More tell finer differences, and buy fewer moves.
+const LONGEST_MESSAGE: f64 = 0.7;
+/// The final ranking's message, in messages of the last round.
+const FINAL_MESSAGES: usize = 8;
+/// A small space is used up when each of its codes could have been visited this often.
+const VISITS: u64 = 200;
+/// With fewer moves than this, annealing gains less than trying more patterns does.
+const FEWEST_MOVES: u64 = 200;
+/// The chains, over the root of the moves that the budget buys. More find more plans, and follow
+/// each less far.
+const BREADTH: f64 = 0.06;
+const MAX_CHAINS: usize = 128;
+/// One part in this many of the work picks the patterns to start from.
+const PATTERN_SHARE: u64 = 20;
+/// The first and the last temperature, as shares of the delay.
+const HOT: f64 = 0.03;
+const COLD: f64 = 0.00015;
+/// The share of the rounds that regrow. The rest polish with plain swaps.
+const REGROWING: f64 = 0.6;
+/// Where more words than this are shortest, no one of them matters much.
+const FEW_SHORTEST: usize = 2;
 
-/// The best codes found from these starts, the best first. There is at least one.
+/// The best codes found, the best first. There is at least one. `own` is a code to start from too,
+/// and `others` are more length vectors of its size.
 pub(crate) fn search(
     search: &Search,
-    starts: &[PrefixCode],
+    own: &PrefixCode,
+    others: &[LengthVector],
     source: &Source,
     work: u64,
 ) -> Vec<PrefixCode> {
-    let lengths = starts[0].lengths();
-    // A small space is used up long before the budget is.
+    let lengths = own.lengths();
+    let scorer = Scorer::new(search, source, &lengths);
     let codes = EquivalentCodes::for_source(&lengths, source).ok().and_then(|c| c.total().to_u64());
-    let visit = exhaustive::analysis_work(&lengths) * 200 * starts.len() as u64;
-    let work =
-        work.min(codes.map_or(u64::MAX, |codes| codes.saturating_add(200).saturating_mul(visit)));
+    let visit = exhaustive::analysis_work(&lengths).max(scorer.setup_work)
+        * VISITS
+        * (1 + others.len() as u64);
+    let work = work
+        .min(codes.map_or(u64::MAX, |codes| codes.saturating_add(VISITS).saturating_mul(visit)));
 
-    // How many moves of their own size the budget buys decides between breadth and depth.
-    let moves = work / Scorer::setup_work(&starts[0]);
-    let count = (((moves as f64).sqrt() * 0.06) as usize).clamp(2, 128).next_multiple_of(2);
+    let moves = work / scorer.setup_work;
+    let count = ((moves as f64).sqrt() * BREADTH) as usize;
+    let count = count.clamp(2, MAX_CHAINS).next_multiple_of(2);
+    let longest_message = SHORTEST_MESSAGE.max(LONGEST_MESSAGE * (work as f64).sqrt());
     let mut random = Random::seed_from_u64(search.seed);
-    let chain = |i: usize| {
-        let start = &starts[i / 2 % starts.len()];
-        Chain::new(start, source, search.objective, i.is_multiple_of(2), random.next_u64())
-    };
-    let mut chains: Vec<Chain<'_>> = (0..count).map(chain).collect();
-    let longest_message = SHORTEST_MESSAGE.max(0.7 * (work as f64).sqrt());
 
+    let levels: Vec<_> =
+        [&lengths].into_iter().chain(others).map(|l| Levels::new(l, source)).collect();
+    let pattern_work = if moves < FEWEST_MOVES { work } else { work / PATTERN_SHARE };
+    let seed = random.next_u64();
+    let best = patterns::best(&scorer, |n| levels[0].suffix_ordered(n), count, pattern_work, seed);
+    search.progress.advance(pattern_work);
+    let mut codes: Vec<PrefixCode> = best.iter().map(|(_, code)| code.clone()).collect();
+
+    if pattern_work < work {
+        let chain = |i: usize| {
+            let levels = &levels[i / 2 % levels.len()];
+            let start = levels.suffix_ordered(best[i % best.len()].0);
+            let start = match i {
+                0 => start,
+                // It may be partly fix-free, which no pattern is.
+                1 if !lengths.is_complete() => own.clone(),
+                _ => with_first_word(&start, i as u64 - 1),
+            };
+            Chain::new(start, levels, source, scorer.clone(), random.next_u64())
+        };
+        let chains = (0..count).map(chain).collect();
+        codes.truncate(1);
+        codes.extend(anneal(
+            chains,
+            search,
+            &scorer,
+            longest_message,
+            work - pattern_work,
+            &mut random,
+        ));
+    }
+    codes.insert(0, own.clone());
+    let order =
+        scorer.ranking(&codes, FINAL_MESSAGES * longest_message as usize, random.next_u64());
+    // An exact analysis of a large code can cost more than a quick search has.
+    let finalists = if work < 16 * exhaustive::analysis_work(&lengths) { 1 } else { 2 };
+    order.into_iter().take(finalists).map(|index| codes[index].clone()).collect()
+}
+
+/// The code with the first bits of all words changed, so that its shortest word is the one with
+/// this number, mirror images aside. Annealing seldom changes that word, and it matters most.
+fn with_first_word(code: &PrefixCode, number: u64) -> PrefixCode {
+    let words = code.iter().map(|(_, word)| word);
+    let is_one_of_few = |first: &Codeword| {
+        words.clone().filter(|w| w.length() == first.length()).count() <= FEW_SHORTEST
+    };
+    let Some(first) = words.clone().min_by_key(|word| word.length()).filter(is_one_of_few) else {
+        return code.clone();
+    };
+    let change = first.value() ^ (number % (1 << (first.length() - 1)));
+    let changed = |word: Codeword| {
+        Codeword::new(word.value() ^ change << (word.length() - first.length()), word.length())
+    };
+    let words = code.codewords().iter().map(|word| word.and_then(changed));
+    PrefixCode::new(words).expect("subtrees of one level have changed places")
+}
+
+/// The codes of the chains that last to the end.
+fn anneal(
+    mut chains: Vec<Chain<'_>>,
+    search: &Search,
+    scorer: &Scorer<'_>,
+    longest_message: f64,
+    work: u64,
+    random: &mut Random,
+) -> Vec<PrefixCode> {
+    let codes = |chains: &[Chain<'_>]| chains.iter().map(|c| c.code().clone()).collect::<Vec<_>>();
     for index in 0..ROUNDS {
         let time = index as f64 / (ROUNDS - 1) as f64;
         let between = |first: f64, last: f64| first * (last / first).powf(time);
         let round = Round {
-            temperature: between(0.03, 0.00015),
+            temperature: between(HOT, COLD),
             message: between(SHORTEST_MESSAGE, longest_message) as usize,
-            regrows: time < 0.6,
+            regrows: time < REGROWING,
             work: work / (ROUNDS * chains.len()) as u64,
         };
         chains.par_iter_mut().with_max_len(1).for_each(|chain| chain.run(&round, &search.progress));
@@ -62,38 +149,12 @@ pub(crate) fn search(
             break;
         }
         if CUTS.contains(&index) && chains.len() > 2 {
-            let codes: Vec<_> = chains.iter().map(|chain| chain.code().clone()).collect();
             let order =
-                ranking(&codes, search, source, longest_message as usize, random.next_u64());
+                scorer.ranking(&codes(&chains), longest_message as usize, random.next_u64());
             let kept = &order[..(order.len() / 2).next_multiple_of(2)];
             let mut indices = 0..;
             chains.retain(|_| indices.next().is_some_and(|index| kept.contains(&index)));
         }
     }
-
-    let mut codes: Vec<PrefixCode> = chains.iter().map(|chain| chain.code().clone()).collect();
-    codes.insert(0, starts[0].clone());
-    let order = ranking(&codes, search, source, 8 * longest_message as usize, random.next_u64());
-    // An exact analysis of a large code can cost more than a quick search has.
-    let finalists = if work < 16 * exhaustive::analysis_work(&lengths) { 1 } else { 2 };
-    order.into_iter().take(finalists).map(|index| codes[index].clone()).collect()
-}
-
-/// The indices of the codes, the best on a common message first.
-fn ranking(
-    codes: &[PrefixCode],
-    search: &Search,
-    source: &Source,
-    symbols: usize,
-    seed: u64,
-) -> Vec<usize> {
-    let score = |code: &PrefixCode| {
-        let mut scorer = Scorer::new(code, source, search.objective);
-        scorer.draw_message(symbols, seed);
-        scorer.full_score(code).value()
-    };
-    let scores: Vec<f64> = codes.par_iter().map(score).collect();
-    let mut order: Vec<usize> = (0..codes.len()).collect();
-    order.sort_by(|&a, &b| scores[a].total_cmp(&scores[b]));
-    order
+    codes(&chains)
 }

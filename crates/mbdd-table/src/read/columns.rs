@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use huffcode::{Codeword, MAX_SYMBOLS};
+use huffcode::{Assignment, Codeword, MAX_SYMBOLS};
 
 use super::number::{self, Field, kraft_sum};
 use crate::{Column, Error, Label, Place, Table, table::Origin};
@@ -14,13 +14,21 @@ pub(super) struct Columns {
     pub notes: Vec<String>,
     /// Whether the user named the columns.
     pub is_ordered: bool,
+    pub assignment: Option<Assignment>,
     fields: Vec<(Column, Vec<Field>)>,
     delimiter: u8,
 }
 
 impl Columns {
     pub fn new(delimiter: u8) -> Self {
-        Self { labels: None, notes: Vec::new(), is_ordered: false, fields: Vec::new(), delimiter }
+        Self {
+            labels: None,
+            notes: Vec::new(),
+            is_ordered: false,
+            assignment: None,
+            fields: Vec::new(),
+            delimiter,
+        }
     }
 
     pub fn set(&mut self, column: Column, fields: Vec<Field>) {
@@ -32,9 +40,9 @@ impl Columns {
     }
 
     pub fn into_table(mut self, wanted: Column) -> Result<Table, Error> {
-        if wanted == Column::Codeword && self.get(wanted).is_none() {
+        if wanted == Column::Codeword && self.get(wanted).is_none() && self.assignment.is_none() {
             self.notes
-                .push("it has lengths and no codewords, so the canonical code is used".into());
+                .push("it has lengths and no codewords, so the canonical code is used unless --assignment names another".into());
         }
         let main =
             self.get(wanted).or(self.get(wanted.stand_in())).filter(|fields| !fields.is_empty());
@@ -62,8 +70,16 @@ impl Columns {
         }
         let labels = self.labels.map(distinct).transpose()?;
         let origin = if self.is_ordered { Origin::Ordered } else { Origin::Text };
-        let mut table =
-            Table { size, labels, weights, lengths, codewords, origin, notes: self.notes };
+        let mut table = Table {
+            size,
+            labels,
+            weights,
+            lengths,
+            codewords,
+            assignment: self.assignment,
+            origin,
+            notes: self.notes,
+        };
         table.notes.extend(doubt_about_lengths(&table, wanted));
         Ok(table)
     }

@@ -1,7 +1,11 @@
 //! Tables in nested values: JSON, TOML, and the literals of programs.
 
+use huffcode::Assignment;
+
 use super::{columns::Columns, jpeg, labels::labels_of, number::Field, value::Value};
-use crate::{Column, Error, Label, Place, column::column_named, error::quoted};
+use crate::{
+    Column, Error, Label, Place, assignment::SUFFIX_ORDERED, column::column_named, error::quoted,
+};
 
 const ALL: [Column; 4] = [Column::Symbol, Column::Weight, Column::Length, Column::Codeword];
 
@@ -77,7 +81,25 @@ fn by_key(entries: &[(String, Value)], wanted: Column) -> Result<Columns, Error>
     let unused =
         nested.iter().map(|(key, _)| key).filter(|key| !used.contains(key) && *key != "witness");
     columns.notes.extend(unused_keys(unused));
+    columns.assignment = assignment(entries)?.or(columns.assignment);
     Ok(columns)
+}
+
+/// The rule of a table that was saved as suffix-ordered. Other values of these keys are the user's.
+fn assignment(entries: &[(String, Value)]) -> Result<Option<Assignment>, Error> {
+    let value = |wanted: &str| entries.iter().find(|(key, _)| key == wanted).map(|entry| &entry.1);
+    if !matches!(value("assignment"), Some(Value::Text(name)) if name == SUFFIX_ORDERED) {
+        return Ok(None);
+    }
+    match value("pattern") {
+        None => Ok(Some(Assignment::SuffixOrdered(0))),
+        Some(&Value::Number(pattern)) if f64::from(pattern as u8) == pattern => {
+            Ok(Some(Assignment::SuffixOrdered(pattern as u8)))
+        }
+        Some(_) => {
+            Err(Error::Conflict("the pattern is no byte: give a number from 0 to 255".into()))
+        }
+    }
 }
 
 /// Each row is an object or a pair.

@@ -34,6 +34,7 @@ pub(super) fn table() -> Result<Table, Error> {
         weights: None,
         lengths: Some(LENGTHS.into()),
         codewords: Some(code.codewords().into()),
+        assignment: None,
         origin: Origin::Hpack,
         notes: Vec::new(),
     })

@@ -183,6 +183,7 @@ impl Table {
             weights: Some(weights),
             lengths: None,
             codewords: None,
+            assignment: None,
             origin: Origin::Sample,
             notes: Vec::new(),
         })

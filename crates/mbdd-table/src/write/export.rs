@@ -4,7 +4,7 @@ use bidecode::BitOrder;
 use huffcode::Codeword;
 use serde_json::{Map, Value, json};
 
-use crate::{Cell, CodeTable, Grid, Label, Markup};
+use crate::{Cell, CodeTable, Grid, Label, Markup, assignment::SUFFIX_ORDERED};
 
 /// A file format for a [`CodeTable`]. [`Table`](crate::Table) reads the first three back.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,7 +70,8 @@ impl CodeTable {
         }
     }
 
-    /// The lists of [`Export::Json`]. `symbols` is left out if the input named none.
+    /// The lists of [`Export::Json`]. `symbols` is left out if the input named none. A
+    /// suffix-ordered code also has `assignment` and `pattern`.
     pub fn to_json(&self) -> Map<String, Value> {
         let weight = |&weight: &f64| {
             if weight.fract() == 0.0 && weight < 1e15 {
@@ -86,15 +87,19 @@ impl CodeTable {
         lists.insert("weights".into(), self.source.weights().iter().map(weight).collect());
         lists.insert("lengths".into(), json!(self.code.lengths().as_slice()));
         lists.insert("codewords".into(), json!(self.codeword_texts()));
+        if let Some(pattern) = self.pattern {
+            lists.insert("assignment".into(), SUFFIX_ORDERED.into());
+            lists.insert("pattern".into(), pattern.into());
+        }
         lists
     }
 }
 
 /// TOML writes numbers and strings as JSON does, but must escape DEL too.
 fn toml_list(key: &str, list: &Value) -> String {
-    let items = list.as_array().into_iter().flatten();
+    let Some(items) = list.as_array() else { return format!("{key} = {list}\n") };
     let items: Vec<String> =
-        items.map(|item| item.to_string().replace('\x7f', "\\u007f")).collect();
+        items.iter().map(|item| item.to_string().replace('\x7f', "\\u007f")).collect();
     if items.len() <= 8 {
         return format!("{key} = [{}]\n", items.join(", "));
     }
@@ -107,6 +112,8 @@ struct Arrays<'a> {
     entries: Vec<Option<(&'a Label, Codeword)>>,
     index: &'static str,
     bits: u8,
+    /// Set if the arrays, in their own order, follow the suffix-ordered rule.
+    pattern: Option<u8>,
 }
 
 impl<'a> Arrays<'a> {
@@ -124,9 +131,12 @@ impl<'a> Arrays<'a> {
             }
         }
         let index = if by_value { "the symbol's value" } else { "the symbol's row in its table" };
+        let values = table.code.iter().map(|(symbol, _)| table.labels[usize::from(symbol)].value());
+        let keeps_order = !by_value || values.is_sorted();
         Self {
             style,
             entries,
+            pattern: table.pattern.filter(|_| keeps_order),
             index,
             bits: table.code.lengths().max_length().max(8).next_power_of_two(),
         }
@@ -137,9 +147,14 @@ impl<'a> Arrays<'a> {
             BitOrder::Msb => "MSB first: of a code's `length` low bits, send the highest first.",
             BitOrder::Lsb => "LSB first: send bit 0 of a code first.",
         };
+        let origin = match self.pattern {
+            Some(pattern) => format!(
+                "The suffix-ordered rule derives it from the lengths, with pattern {pattern}."
+            ),
+            None => "The lengths alone do not define it: keep the codes too.".into(),
+        };
         [
-            "A prefix code from mbdd. The lengths alone do not define it: keep the codes too."
-                .into(),
+            format!("A prefix code from mbdd. {origin}"),
             format!("The index is {}. Length 0 marks an unused symbol.", self.index),
             first.into(),
         ]

@@ -1,0 +1,128 @@
+//! One code within limits on size, delay and spoiled symbols.
+
+use huffcode::{PrefixCode, Source};
+
+use crate::{
+    Delay, Error, Family, Found, Lengths, Method, Objective, Point, Profile, Search,
+    tradeoff::Baseline,
+};
+
+/// What [`Search::within`] may give up, and what it must reach.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[must_use]
+pub struct Limits {
+    pub(crate) max_overhead_percent: Option<f64>,
+    pub(crate) max_delay: Option<f64>,
+    pub(crate) max_spoiled: Option<f64>,
+}
+
+impl Limits {
+    /// None yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The extra size over a Huffman code.
+    pub fn max_overhead_percent(self, percent: impl Into<Option<f64>>) -> Self {
+        Self { max_overhead_percent: percent.into(), ..self }
+    }
+
+    /// The delay that is the search's objective, in bits. 0 asks for a fix-free code.
+    pub fn max_delay(self, bits: impl Into<Option<f64>>) -> Self {
+        Self { max_delay: bits.into(), ..self }
+    }
+
+    /// The symbols that one flipped bit spoils, on average.
+    pub fn max_spoiled(self, symbols: impl Into<Option<f64>>) -> Self {
+        Self { max_spoiled: symbols.into(), ..self }
+    }
+
+    pub(crate) fn allow(self, point: &Point, objective: Objective) -> bool {
+        let is_within =
+            |value: f64, limit: Option<f64>| limit.is_none_or(|limit| value <= limit + 1e-9);
+        is_within(point.overhead_percent, self.max_overhead_percent)
+            && is_within(point.profile.delay.get(objective), self.max_delay)
+            && is_within(point.profile.spoiled_symbols.unwrap_or(f64::INFINITY), self.max_spoiled)
+    }
+}
+
+/// The result of [`Search::within`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Choice {
+    /// The code and its figures.
+    pub found: Found,
+    /// Its kind.
+    pub family: Family,
+    /// Its extra size over a Huffman code, in percent.
+    pub overhead_percent: f64,
+}
+
+impl Search {
+    /// The code of least delay within a limit on overhead, and without one, the smallest code
+    /// within the other limits. It searches a whole frontier only if it must.
+    pub fn within(
+        &self,
+        source: &Source,
+        lengths: &Lengths,
+        limits: Limits,
+    ) -> Result<Choice, Error> {
+        if let Some(limit) = limits.max_spoiled.filter(|limit| limit.is_nan() || *limit < 1.0) {
+            return Err(Error::SpoiledLimit(limit));
+        }
+        let search = self.unsteered().max_spoiled(limits.max_spoiled);
+        let baseline = Baseline::new(source, lengths)?;
+        let (point, mut found) = if limits.max_delay == Some(0.0) {
+            search.without_delay(source, &baseline)?
+        } else {
+            search.with_delay(source, &baseline, limits)?
+        };
+        if !limits.allow(&point, self.objective) {
+            return Err(Error::Overhead(point.overhead_percent));
+        }
+        let replay = self.sample.as_ref().map(|sample| sample.delay(&point.code, false));
+        found.sample = replay.transpose()?;
+        Ok(Choice { found, family: point.family, overhead_percent: point.overhead_percent })
+    }
+
+    fn without_delay(&self, source: &Source, baseline: &Baseline) -> Result<(Point, Found), Error> {
+        let Baseline { covered, max_length, .. } = baseline;
+        // Without a limit, as in a frontier, so that the two give the same code.
+        let work = self.max_spoiled.map_or(self.effort.frontier_work() / 2, |_| self.effort.work());
+        let fix_free = || match self.max_spoiled {
+            Some(limit) => self.robust_within(covered, *max_length, limit, work),
+            None => self.fix_free_within(covered, *max_length, work),
+        };
+        self.progress.begin(work);
+        let canonical = || Delay::of(&PrefixCode::canonical(&baseline.lengths), source);
+        let (fix_free, canonical) = rayon::join(fix_free, canonical);
+        let fix_free = fix_free?;
+        let profile = Profile::of(&fix_free.code, source)?;
+        let point = Point::new(Family::FixFree, fix_free.code, profile, baseline.least);
+        let mut point = point.proven(fix_free.proven_optimal);
+        let mut found = point.found(canonical?, Method::Auto);
+        if point.overhead_percent == 0.0 {
+            (point.family, found.proven_optimal) = (Family::Huffman, true);
+        }
+        Ok((point, found))
+    }
+
+    /// If no code is within the limits, the smallest that is within all but that on overhead.
+    fn with_delay(
+        &self,
+        source: &Source,
+        baseline: &Baseline,
+        limits: Limits,
+    ) -> Result<(Point, Found), Error> {
+        let start = self.frontier_start(source, baseline)?;
+        let may_grow = limits.max_overhead_percent.is_some();
+        let frontier = match start.within(limits) {
+            Some(_) if !may_grow => start,
+            _ => self.frontier_from(start, source, baseline, limits.max_spoiled)?,
+        };
+        let nearest = || frontier.within(limits.max_overhead_percent(None));
+        let point = frontier.within(limits).or_else(nearest);
+        let point = point.ok_or(Error::SpoiledLimit(limits.max_spoiled.unwrap_or_default()))?;
+        Ok((point.clone(), frontier.found(point)))
+    }
+}
