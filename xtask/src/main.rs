@@ -10,6 +10,7 @@ use std::{
 const USAGE: &str = "\
 cargo xtask reproduce [--out DIR] [--quick]  regenerate the paper, in target/reproduce
 cargo xtask bench [FILE...]                  measure speed beside libdeflate and huff0, then the ratios
+cargo xtask bench-gzip [FILE...]             recover damaged gzip files beside gzip -d and gzrecover
 cargo xtask ci                               check formatting, lints and docs, and run the tests";
 
 /// A run of cargo that failed, and has said why.
@@ -64,6 +65,9 @@ fn main() -> ExitCode {
     let result = match arguments.split_first().map(|(task, rest)| (task.to_str(), rest)) {
         Some((Some("reproduce"), rest)) => reproduce(rest),
         Some((Some("bench"), rest)) => bench(rest),
+        Some((Some("bench-gzip"), rest)) => {
+            cargo("run", "--release --package mbdd-bench --bin gzip-trials --", rest)
+        }
         Some((Some("ci"), [])) => ci(),
         Some((Some("help" | "--help" | "-h"), _)) => {
             println!("{USAGE}");

@@ -1,11 +1,14 @@
 //! Backward decoding at forward speed: step back, prove a boundary, and decode forward from it.
-//!
-//! Some true boundary lies within one longest codeword of any position. So where the forward runs
-//! from all those bits have merged into one, that one is true, whatever came before.
 
 use alloc::vec::Vec;
 
-use crate::{Error, Stream, SymbolType, forward::Lanes, kernel, table::Table};
+use crate::{
+    Error, Stream, SymbolType,
+    boundary::{Codewords, merge},
+    forward::Lanes,
+    kernel,
+    table::Table,
+};
 
 /// The bits of one step in bulk decoding. Its symbols stay in the second-level cache.
 pub(crate) const FULL_STEP: u64 = 1 << 20;
@@ -66,8 +69,8 @@ impl<'a, S: SymbolType> Backward<'a, S> {
         let Stream { start, end, .. } = self.rest;
         while end - start > bits + bits / 4 {
             let (from, half_way) = (end - bits, end - bits / 2);
-            let proven = match self.merge(from, self.aligned_runs(from), from + bits / 8) {
-                None => self.merge(from, self.reaching_runs(from)?, half_way),
+            let proven = match merge(self, from, self.aligned_runs(from), from + bits / 8) {
+                None => merge(self, from, self.reaching_runs(from)?, half_way),
                 merged => merged,
             };
             if let Some(boundary) = proven {
@@ -78,9 +81,9 @@ impl<'a, S: SymbolType> Backward<'a, S> {
         if self.starts_on_boundary {
             return Ok((start, start));
         }
-        let quick = self.merge(start, self.aligned_runs(start), start + (end - start) / 1024);
+        let quick = merge(self, start, self.aligned_runs(start), start + (end - start) / 1024);
         let proven = match quick {
-            None => self.merge(start, self.reaching_runs(start)?, end),
+            None => merge(self, start, self.reaching_runs(start)?, end),
             merged => merged,
         };
         Ok((start, proven.unwrap_or(end)))
@@ -115,27 +118,15 @@ impl<'a, S: SymbolType> Backward<'a, S> {
         }
     }
 
-    /// Advances the hindmost of `runs` until one is left, and returns where, unless that is past `limit`.
-    fn merge(&self, mut position: u64, mut runs: u128, limit: u64) -> Option<u64> {
-        while runs != 0 {
-            let gap = runs.trailing_zeros();
-            (position, runs) = (position + u64::from(gap), runs >> gap);
-            if position > limit {
-                break;
-            }
-            if runs == 1 {
-                return Some(position);
-            }
-            runs ^= 1;
-            if let Some((_, length)) = self.table.codeword_at(self.rest, position) {
-                runs |= 1 << length;
-            }
-        }
-        None
-    }
-
     fn invalid_from(&self, position: u64) -> Error {
         Error::InvalidEnding(self.end - position)
+    }
+}
+
+impl<S: SymbolType> Codewords for Backward<'_, S> {
+    #[inline]
+    fn length_at(&self, position: u64) -> Option<u8> {
+        self.table.codeword_at(self.rest, position).map(|(_, length)| length as u8)
     }
 }
 

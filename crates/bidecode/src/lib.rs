@@ -4,6 +4,7 @@
 extern crate alloc;
 
 mod backward;
+mod boundary;
 mod codebook;
 mod decoder;
 mod encoder;
@@ -19,6 +20,7 @@ mod symbol;
 mod table;
 
 pub use backward::BackwardIter;
+pub use boundary::{Codewords, prove_boundary};
 pub use decoder::Decoder;
 pub use encoder::{Encoded, Encoder};
 pub use error::Error;

@@ -44,3 +44,28 @@ pub fn open_seekable(path: &Path) -> Result<File> {
     };
     spool().context("cannot copy the pipe to a temporary file (set TMPDIR to a folder with room)")
 }
+
+/// Takes the first bytes of what should be a `.mbd` file, and refuses a gzip file.
+fn start_of_mbd(path: &Path, input: impl Read) -> Result<Vec<u8>> {
+    let mut start = Vec::new();
+    let read = input.take(mbdd_gzip::MAGIC.len() as u64).read_to_end(&mut start);
+    read.with_context(|| format!("cannot read {}", input_name(path)))?;
+    ensure!(
+        start != mbdd_gzip::MAGIC,
+        "{} is a gzip file: use `gzip -d`, or `mbdd recover` if it is damaged",
+        input_name(path)
+    );
+    Ok(start)
+}
+
+pub fn open_mbd(path: &Path) -> Result<impl Read> {
+    let mut input = open(path)?;
+    Ok(io::Cursor::new(start_of_mbd(path, &mut input)?).chain(input))
+}
+
+pub fn open_seekable_mbd(path: &Path) -> Result<File> {
+    let mut file = open_seekable(path)?;
+    start_of_mbd(path, &file)?;
+    file.rewind()?;
+    Ok(file)
+}

@@ -8,6 +8,7 @@ mod output;
 mod print;
 mod progress;
 mod recovery;
+mod region_map;
 mod save;
 mod summary;
 

@@ -57,6 +57,8 @@ pub enum Cause {
     Mismatched,
     /// The header of their DEFLATE block is gone.
     Headless,
+    /// The file ends within them.
+    CutOff,
     /// They are no part of any member that was found.
     Foreign,
     /// Zeros after a member.
@@ -72,6 +74,7 @@ impl fmt::Display for Cause {
             Self::Undecodable => "decoding error",
             Self::Mismatched => "check on matches",
             Self::Headless => "lost block header",
+            Self::CutOff => "cut off",
             Self::Foreign => "in no member",
             Self::Padding => "zero padding",
         })
@@ -104,6 +107,9 @@ pub struct Report {
     pub unused: Vec<Unused>,
     /// The offsets in the output where bytes are missing and the output does not keep their place.
     pub unknown_gaps: Vec<u64>,
+    /// Ranges of the output that hold damage which was not found, so that any unverified byte in
+    /// them may be wrong.
+    pub unlocated: Vec<Range<u64>>,
 }
 
 impl Report {

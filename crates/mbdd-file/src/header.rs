@@ -12,7 +12,8 @@ use crate::{
     shape,
 };
 
-pub(crate) const MAGIC: &[u8; 4] = b"\x89MBD";
+/// The first bytes of a `.mbd` file.
+pub const MAGIC: &[u8; 4] = b"\x89MBD";
 /// Magic, version, table size, symbols, bits and content checksum.
 pub(crate) const FIXED: usize = 4 + 1 + 2 + 8 + 8 + 4;
 pub(crate) const MAX_HEADER: usize = FIXED + shape::MAX_BYTES + 4;

@@ -20,6 +20,7 @@ pub use census::Census;
 pub use decode::{decode, decode_backward};
 pub use encode::encode;
 pub use error::Error;
+pub use header::MAGIC;
 pub use mbdd_damage::{Cause, Region, Report, Trust, Unused};
 pub use members::{Member, members};
 pub use raw::{RawEnd, RawFormat, RawSize};

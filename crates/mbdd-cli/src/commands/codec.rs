@@ -161,8 +161,8 @@ impl Decode {
             return output.finish();
         }
         let decoded = match self.backward {
-            true => mbdd_file::decode_backward(files::open_seekable(input)?, &mut output),
-            false => mbdd_file::decode(files::open(input)?, &mut output),
+            true => mbdd_file::decode_backward(files::open_seekable_mbd(input)?, &mut output),
+            false => mbdd_file::decode(files::open_mbd(input)?, &mut output),
         };
         output.blame(input, decoded)?;
         output.finish()

@@ -63,7 +63,7 @@ impl Info {
     /// The file's size, and its members.
     fn read(&self, path: &Path) -> Result<(u64, Vec<Member>)> {
         let name = || files::input_name(path);
-        let mut file = files::open_seekable(path)?;
+        let mut file = files::open_seekable_mbd(path)?;
         if self.check {
             mbdd_file::decode(&file, io::sink()).with_context(name)?;
         }

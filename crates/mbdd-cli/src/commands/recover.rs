@@ -1,28 +1,35 @@
 //! Saving what is left of a damaged file.
 
 use std::{
-    io::{self, BufWriter, Read},
+    fs::File,
+    io::{self, BufWriter, Read, Seek},
     ops::Range,
-    path::PathBuf,
+    path::{Path, PathBuf},
 };
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use mbdd_damage::Input;
 
 use crate::{
     files,
     output::{Output, is_stdout},
     print::FormatArg,
+    progress::Bar,
     recovery,
 };
 
+const GZIP_ENDINGS: [&str; 3] = ["gz", "tgz", "bgz"];
 const MAX_MAPFILE: u64 = 64 << 20;
 
-/// Save what is left of a damaged .mbd file
+/// Save what is left of a damaged .mbd or gzip file
 ///
 /// Bytes keep their offsets, and lost ones are zeros. The report lists the ranges that are
 /// verified, unverified or lost, and the input that was of no use; it goes to stderr if the data
 /// goes to stdout. The exit status is 0 whenever there is an output, even with losses.
+///
+/// A gzip file is known by its first bytes, or else by a name that ends in .gz, .tgz or .bgz. Bytes
+/// that are copies of lost ones are lost too, so its losses are scattered.
 #[derive(Args)]
 #[command(after_help = "Example:\n  mbdd recover book.mbd --bad 1024:512 -o saved.txt")]
 pub struct Recover {
@@ -71,23 +78,49 @@ fn byte(text: &str) -> Result<u8> {
     }
 }
 
+/// By the first bytes if they are those of either format, and else by the name.
+fn is_gzip(path: &Path, file: &mut File, holes: &[Range<u64>]) -> bool {
+    let start = Input::new(&mut *file, holes).and_then(|mut input| input.read(0..4));
+    let _ = file.rewind();
+    match start.unwrap_or_default() {
+        start if start.starts_with(&mbdd_gzip::MAGIC) => true,
+        start if start.starts_with(&mbdd_file::MAGIC[..]) => false,
+        _ => path.extension().is_some_and(|ending| {
+            GZIP_ENDINGS.iter().any(|gzip| ending.eq_ignore_ascii_case(gzip))
+        }),
+    }
+}
+
 impl Recover {
     pub fn run(self) -> Result<()> {
         let mut output = Output::create_like(&self.output, self.force, &self.input)?;
-        let input = files::open_seekable(&self.input)?;
+        let mut input = files::open_seekable(&self.input)?;
         let metadata = input.metadata()?;
         let holes = self.holes(metadata.is_file().then_some(metadata.len()))?;
-        let buffered = BufWriter::with_capacity(1 << 18, &mut output);
-        let report = mbdd_file::recover_with_fill(input, &holes, self.fill.unwrap_or(0), buffered);
-        let report = output.blame(&self.input, report)?;
-        output.finish()?;
+        let is_gzip = is_gzip(&self.input, &mut input, &holes);
+        let fill = self.fill.unwrap_or(0);
         let format = self.format.format;
+        let mut map = recovery::map_for(format);
+        let buffered = BufWriter::with_capacity(1 << 18, &mut output);
+        let report = if is_gzip {
+            let bar = Bar::new();
+            let recovery = mbdd_gzip::Recovery::new().holes(&holes).fill(fill);
+            let recovery = recovery.on_progress(|fraction| bar.show("recovering", fraction));
+            let report = recovery.on_region(|region| map.push(&region)).run(input, buffered);
+            output.blame(&self.input, report)?
+        } else {
+            let report = mbdd_file::recover_with_fill(input, &holes, fill, buffered);
+            output.blame(&self.input, report)?
+        };
+        report.regions.iter().for_each(|region| map.push(region));
+        output.finish()?;
         if is_stdout(&self.output) {
             // Like any message, it may find stderr closed.
-            let _ = recovery::describe(&report, format, io::stderr().lock());
+            let _ = recovery::describe(&report, map, format, io::stderr().lock());
             return Ok(());
         }
-        recovery::describe(&report, format, io::stdout().lock()).context("cannot write to stdout")
+        recovery::describe(&report, map, format, io::stdout().lock())
+            .context("cannot write the report")
     }
 
     /// The holes of an input that has this length.

@@ -100,7 +100,7 @@ impl Tail {
             (None, Count::From(line)) => mbdd_file::Tail::FromLine(line),
         };
         let mut output = Output::create_like(output, *force, input)?;
-        let written = mbdd_file::tail(files::open_seekable(input)?, tail, &mut output);
+        let written = mbdd_file::tail(files::open_seekable_mbd(input)?, tail, &mut output);
         output.blame(input, written)?;
         output.finish()
     }
