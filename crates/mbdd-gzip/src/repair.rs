@@ -73,7 +73,11 @@ impl Suspect<'_> {
         for step in self.steps.clone().rev() {
             let cursor = self.listing.cursor(step);
             let index = self.origin + steps[step].offset;
-            let before = &self.judge.cells[index.saturating_sub(WINDOW).max(1)..index];
+            // No output was made past a match that reaches before the start.
+            let Some(before) = self.judge.cells.get(index.saturating_sub(WINDOW).max(1)..index)
+            else {
+                continue;
+            };
             scratch.clear();
             scratch.extend(before.iter().copied());
             let end = steps.get(step + 1).map_or(cursor.bit + HEADER_BITS, |next| next.bit);
