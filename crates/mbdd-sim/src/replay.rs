@@ -2,7 +2,7 @@
 
 use std::ops::{AddAssign, Range};
 
-use crate::kernel::{ORIGIN, Span};
+use crate::replayer::{ORIGIN, Span};
 
 /// One decision of a [`Replay`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,7 +105,7 @@ impl<'a> Replay<'a> {
         Tally { flushed: self.spans.len() as u64 - tally.symbols, ..tally }
     }
 
-    /// A brood that outlives the message holds back its own symbol, and all that are read after it.
+    /// A rival that outlives the message holds back its own symbol, and all that are read after it.
     fn unless_waiting(self) -> &'a [Span] {
         if self.clear < ORIGIN { &[] } else { self.spans }
     }

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use crate::{
     Error, MAX_MESSAGE, Replay, Replayer, Tally,
+    chain::Automaton,
     sampler::{Sampler, generator},
 };
 
@@ -112,6 +113,13 @@ impl Default for Simulation {
 /// By decision index: the decisions, and the sum of their delays.
 type IndexSums = Vec<(u64, i64)>;
 
+/// What all streams of a run use.
+struct Shared {
+    sampler: Sampler,
+    automaton: Option<Automaton>,
+    margin: usize,
+}
+
 struct Worker {
     replayer: Replayer,
     message: Vec<Symbol>,
@@ -180,6 +188,11 @@ impl Simulation {
             Start::Steady => self.margin(&sampler, replayer.clone())?,
             Start::Cold => 0,
         };
+        let automaton = match self.by_index {
+            true => None,
+            false => Automaton::new(code, self.early_release, self.strings * self.symbols),
+        };
+        let shared = Shared { sampler, automaton, margin };
         let streams =
             (self.strings * self.symbols / STREAM_SYMBOLS).max(MIN_STREAMS).min(self.strings);
         // Fresh buffers cost as much as a stream, so each thread takes over those of an earlier one.
@@ -195,8 +208,7 @@ impl Simulation {
                 });
                 let strings =
                     self.strings * (stream + 1) / streams - self.strings * stream / streams;
-                let tally =
-                    self.run_stream(&sampler, stream, strings as usize, margin, &mut worker);
+                let tally = self.run_stream(&shared, stream, strings as usize, &mut worker);
                 idle_workers().push(worker);
                 tally
             });
@@ -211,10 +223,9 @@ impl Simulation {
 
     fn run_stream(
         &self,
-        sampler: &Sampler,
+        &Shared { ref sampler, ref automaton, margin }: &Shared,
         stream: u64,
         strings: usize,
-        margin: usize,
         Worker { replayer, message, sums }: &mut Worker,
     ) -> Result<Tally, Error> {
         let (messages, counted) = match self.start {
@@ -225,7 +236,14 @@ impl Simulation {
         message.resize(counted + 2 * margin, 0);
         for _ in 0..messages {
             sampler.fill(message, &mut generator);
-            let replay = replayer.replay_any(message)?.within(margin..margin + counted);
+            let counted = margin..margin + counted;
+            if let Some(fast) =
+                automaton.as_ref().and_then(|fast| fast.tally(message, counted.clone()))
+            {
+                tally += fast;
+                continue;
+            }
+            let replay = replayer.replay_any(message)?.within(counted);
             tally += replay.tally();
             if self.by_index {
                 self.add_by_index(replay, margin, sums);

@@ -1,10 +1,9 @@
-//! The kernel for any code. A brood's cursor is a bit position, and bit i of its state is set if a
-//! pointer starts i + 1 bits before that. One look-up settles one pointer.
+//! Following the rivals of any code through the bits. One look-up settles one pointer.
 
 use huffcode::{BackwardTree, PrefixCode, Symbol};
 
-use super::{Brood, Kernel, ORIGIN, Span, grow, outlook::Outlooks};
-use crate::Error;
+use super::{ORIGIN, Rivals, Span, grow, lives::Lives};
+use crate::{Error, early::savings};
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Word {
@@ -19,7 +18,7 @@ struct Word {
 
 #[derive(Clone, Debug)]
 pub(super) struct Pointers {
-    outlooks: Outlooks,
+    lives: Lives,
     words: Vec<Word>,
     /// The earliest bit is the lowest of its byte.
     stream: Vec<u8>,
@@ -27,7 +26,9 @@ pub(super) struct Pointers {
 }
 
 impl Pointers {
-    pub fn new(code: &PrefixCode, tree: BackwardTree, savings: &[u8]) -> Self {
+    pub fn new(code: &PrefixCode, early_release: bool) -> Self {
+        let tree = BackwardTree::new(code);
+        let savings = savings(code, &tree, early_release);
         let mut words = vec![Word::default(); code.alphabet_size()];
         for (symbol, word) in code.iter().map(|(symbol, word)| (usize::from(symbol), word)) {
             words[symbol] = Word {
@@ -37,27 +38,21 @@ impl Pointers {
                 saving: savings[symbol].into(),
             };
         }
-        Self {
-            outlooks: Outlooks::new(code, tree),
-            words,
-            stream: Vec::new(),
-            writer: Writer::START,
-        }
+        Self { lives: Lives::new(code, tree), words, stream: Vec::new(), writer: Writer::START }
     }
-}
 
-impl Kernel for Pointers {
-    fn hatch(
+    /// Fills the spans of a batch that starts at index `first`, and writes out the rivals that are
+    /// alive. Returns for how many symbols there are any.
+    pub fn start(
         &mut self,
         batch: &[Symbol],
         first: usize,
         spans: &mut [Span],
-        broods: &mut [Brood],
+        rivals: &mut [Rivals],
     ) -> Result<usize, Error> {
         let (mut writer, mut alive) = (if first == 0 { Writer::START } else { self.writer }, 0);
         grow(&mut self.stream, writer.position as usize / 8 + 8 * batch.len() + 16);
-        let (stream, words, outlooks) =
-            (&mut self.stream[..], &self.words[..], self.outlooks.table());
+        let (stream, words, lives) = (&mut self.stream[..], &self.words[..], self.lives.table());
         for (i, (&symbol, span)) in batch.iter().zip(spans).enumerate() {
             span.start = writer.position;
             let word = words.get(usize::from(symbol)).ok_or(Error::UnknownSymbol(symbol))?;
@@ -67,20 +62,21 @@ impl Kernel for Pointers {
                 _ => writer = writer.after_long(stream, word),
             }
             let Writer { position, behind } = writer;
-            let outlook = outlooks.get(behind, || behind);
-            span.clear = position - outlook.life + word.saving;
-            let births = outlook.births & word.rival_births;
-            broods[alive] = Brood { state: births, cursor: position, index: (first + i) as u32 };
+            let life = lives.get(behind, || behind);
+            span.clear = position - life.length + word.saving;
+            let births = life.births & word.rival_births;
+            rivals[alive] = Rivals { births, cursor: position, index: (first + i) as u32 };
             alive += usize::from(births != 0);
         }
         self.writer = writer;
         Ok(alive)
     }
 
-    fn age(&self, spans: &mut [Span], broods: &mut [Brood]) -> usize {
-        let (stream, outlooks, mut alive) = (&self.stream[..], self.outlooks.table(), 0);
-        for i in 0..broods.len() {
-            let Brood { state: births, cursor, index } = broods[i];
+    /// Follows one more pointer of each entry, moves the living to the front, and counts them.
+    pub fn advance(&self, spans: &mut [Span], rivals: &mut [Rivals]) -> usize {
+        let (stream, lives, mut alive) = (&self.stream[..], self.lives.table(), 0);
+        for i in 0..rivals.len() {
+            let Rivals { births, cursor, index } = rivals[i];
             if cursor <= ORIGIN {
                 continue;
             }
@@ -88,11 +84,11 @@ impl Kernel for Pointers {
             let cursor = cursor - gap - 1;
             let all_ahead =
                 || bits_before(stream, cursor) >> 32 << 32 | bits_before(stream, cursor - 32) >> 32;
-            let outlook = outlooks.get(bits_before(stream, cursor), all_ahead);
+            let life = lives.get(bits_before(stream, cursor), all_ahead);
             let clear = &mut spans[index as usize].clear;
-            *clear = (*clear).min(cursor - outlook.life);
-            let births = births.wrapping_shr(gap) >> 1 | outlook.births;
-            broods[alive] = Brood { state: births, cursor, index };
+            *clear = (*clear).min(cursor - life.length);
+            let births = births.wrapping_shr(gap) >> 1 | life.births;
+            rivals[alive] = Rivals { births, cursor, index };
             alive += usize::from(births != 0);
         }
         alive
