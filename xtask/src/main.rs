@@ -9,7 +9,7 @@ use std::{
 
 const USAGE: &str = "\
 cargo xtask reproduce [--out DIR] [--quick]  regenerate the paper, in target/reproduce
-cargo xtask bench [FILE...]                  measure speed beside libdeflate and huff0, then the ratios
+cargo xtask bench [--small] [FILE...]        measure speed beside libdeflate and huff0, then the ratios
 cargo xtask bench-gzip [FILE...]             recover damaged gzip files beside gzip -d and gzrecover
 cargo xtask ci                               check formatting, lints and docs, and run the tests";
 

@@ -31,9 +31,15 @@ pub struct Decoder<S> {
 }
 
 impl<S: SymbolType> Decoder<S> {
-    /// Builds the table.
+    /// Builds a table that suits long streams, or many short ones.
     pub fn new(code: &PrefixCode, order: BitOrder) -> Self {
-        Self { table: Table::new(code, order) }
+        Self::with_size_hint(code, order, usize::MAX)
+    }
+
+    /// Builds the table that takes the least time in all for about this many encoded bytes. Use it
+    /// when each block has its own code. The hint changes nothing but the speed.
+    pub fn with_size_hint(code: &PrefixCode, order: BitOrder, encoded_bytes: usize) -> Self {
+        Self { table: Table::new(code, order, (encoded_bytes as u64).saturating_mul(8)) }
     }
 
     /// Decodes a whole message.

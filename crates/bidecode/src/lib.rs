@@ -8,6 +8,7 @@ mod boundary;
 mod codebook;
 mod decoder;
 mod encoder;
+mod entries;
 mod error;
 mod forward;
 mod history;

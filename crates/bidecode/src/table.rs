@@ -1,62 +1,34 @@
 //! The decoding table: several symbols for each look-up, and a search for long codewords.
 
-use alloc::{boxed::Box, vec, vec::Vec};
-use core::marker::PhantomData;
+use alloc::{vec, vec::Vec};
+use core::{array, marker::PhantomData};
 
-use huffcode::{Codeword, PrefixCode, Symbol};
+use huffcode::{MAX_LENGTH, PrefixCode, Symbol};
 
-use crate::{BitOrder, Stream, SymbolType};
+use crate::{
+    BitOrder, Stream, SymbolType,
+    entries::{Entry, MAX_INDEX_BITS, Shape, Short},
+    kernel,
+};
 
-/// The bits of one look-up. Five look-ups fit in one 64-bit load.
-pub(crate) const INDEX_BITS: u8 = 11;
-const ENTRIES: usize = 1 << INDEX_BITS;
-
-/// The whole codewords at the start of some bits. All zero when the first is long, is not a
-/// codeword, or does not fit the symbol type.
-///
-/// From the highest byte down: six bytes of symbols, their number, and their bits. So one value is
-/// both the bytes to store and the distance to shift.
-#[derive(Clone, Copy, Debug)]
-#[repr(transparent)]
-pub(crate) struct Entry(pub u64);
-
-pub(crate) type Entries = [Entry; ENTRIES];
-
-impl Entry {
-    /// The most symbols that an entry holds. More would cost more to build than they save.
-    pub const fn capacity<S>() -> usize {
-        if size_of::<S>() == 1 { 4 } else { 3 }
-    }
-
-    /// An entry with one symbol in `slot`, as a number. Entries for different slots add up.
-    fn packed<S>(symbol: Symbol, bits: u8, slot: usize) -> u64 {
-        let mut bytes = [0, 0, 0, 0, 0, 0, 1, bits];
-        match size_of::<S>() {
-            1 => bytes[slot] = symbol as u8,
-            _ => bytes[2 * slot..][..2].copy_from_slice(&symbol.to_ne_bytes()),
-        }
-        u64::from_be_bytes(bytes)
-    }
-
-    #[inline(always)]
-    pub fn count(self) -> usize {
-        usize::from((self.0 >> 8) as u8)
-    }
-
-    fn first<S>(self) -> Symbol {
-        let [a, b, ..] = self.0.to_be_bytes();
-        if size_of::<S>() == 1 { a.into() } else { Symbol::from_ne_bytes([a, b]) }
-    }
+/// A codeword, left-aligned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Word {
+    bits: u64,
+    length: u8,
+    symbol: Symbol,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Table<S> {
-    /// No entry has more than `INDEX_BITS` bits or `Entry::capacity` symbols. The kernels rely on it.
-    entries: Box<Entries>,
-    code: PrefixCode,
+    /// There are 2^`index_bits`, and none has more bits than that or over 4 symbols. The kernels
+    /// rely on it.
+    entries: Vec<Entry>,
+    index_bits: u8,
+    words: Vec<Word>,
     lengths: Vec<u8>,
-    /// The codewords that no entry starts with, left-aligned and sorted.
-    escapes: Vec<(u64, Symbol)>,
+    /// The codewords that no entry starts with, sorted.
+    escapes: Vec<Word>,
     /// Whether some entry is empty.
     pub has_gaps: bool,
     pub order: BitOrder,
@@ -67,40 +39,63 @@ pub(crate) struct Table<S> {
 }
 
 impl<S: SymbolType> Table<S> {
-    pub fn new(code: &PrefixCode, order: BitOrder) -> Self {
-        let mut short = Vec::with_capacity(code.alphabet_size().min(ENTRIES));
-        let mut escapes = Vec::new();
-        let (mut max_length, mut stride) = (0, 0);
+    /// A table that suits a stream of this many bits.
+    pub fn new(code: &PrefixCode, order: BitOrder, stream_bits: u64) -> Self {
+        let mut lengths = vec![0; code.alphabet_size()];
+        let mut words = Vec::with_capacity(code.alphabet_size());
+        let mut counts = [0u32; MAX_LENGTH as usize + 1];
+        let mut max_length = 0;
         for (symbol, word) in code.iter() {
-            max_length = max_length.max(word.length().into());
-            stride = gcd(stride, word.length().into());
-            if word.length() <= INDEX_BITS && S::try_from(symbol).is_ok() {
-                short.push((symbol, if order == BitOrder::Msb { word } else { word.reversed() }));
-            } else {
-                escapes.push((word.value() << (64 - word.length()), symbol));
-            }
+            let length = word.length();
+            lengths[usize::from(symbol)] = length;
+            counts[usize::from(length)] += 1;
+            max_length = max_length.max(length);
+            words.push(Word { bits: word.value() << (64 - length), length, symbol });
         }
-        short.sort_unstable_by_key(|(_, word)| word.length());
+        let shape = Shape::for_stream::<S>(stream_bits, max_length);
+        // A counting sort by length.
+        let mut starts = [0; MAX_INDEX_BITS as usize + 2];
+        for length in 1..=usize::from(MAX_INDEX_BITS) {
+            starts[length + 1] = starts[length] + counts[length] as usize;
+        }
+        let (mut ends, mut escapes) = (starts, Vec::new());
+        let mut short = vec![Short::default(); starts[starts.len() - 1]];
+        for &word @ Word { bits, length, symbol } in &words {
+            if length > shape.index_bits || S::try_from(symbol).is_err() {
+                escapes.push(word);
+                continue;
+            }
+            let value =
+                if order == BitOrder::Msb { bits >> (64 - length) } else { bits.reverse_bits() };
+            short[ends[usize::from(length)]] = Short { value: value as u16, symbol };
+            ends[usize::from(length)] += 1;
+        }
         escapes.sort_unstable();
-        let entries = build_entries::<S>(&short, order);
-        let lengths = code.lengths().as_slice().to_vec();
-        let code = code.clone();
-        let covered: usize = short.iter().map(|(_, word)| ENTRIES >> word.length()).sum();
+        let by_length: [_; MAX_INDEX_BITS as usize + 1] =
+            array::from_fn(|i| &short[starts[i]..ends[i]]);
+        let covered: usize =
+            (0..).zip(by_length).map(|(i, words)| words.len() << MAX_INDEX_BITS >> i).sum();
+        let used = (1..=max_length).filter(|&length| counts[usize::from(length)] > 0);
         Self {
-            has_gaps: covered < ENTRIES,
-            entries,
-            code,
+            entries: kernel::build_entries::<S>(&by_length, shape, order),
+            index_bits: shape.index_bits,
+            has_gaps: covered < 1 << MAX_INDEX_BITS,
+            words,
             lengths,
             escapes,
             order,
-            max_length,
-            stride,
+            max_length: max_length.into(),
+            stride: used.fold(0, gcd).into(),
             symbol_type: PhantomData,
         }
     }
 
-    pub fn entries(&self) -> &Entries {
+    pub fn entries(&self) -> &[Entry] {
         &self.entries
+    }
+
+    pub fn index_bits(&self) -> u32 {
+        self.index_bits.into()
     }
 
     /// The codeword that starts at `position`, and its length. It may overrun the stream's end.
@@ -109,13 +104,15 @@ impl<S: SymbolType> Table<S> {
         let (byte, shift) = ((position / 8) as usize, position % 8);
         let index = match (stream.bytes.get(byte..byte + 4), self.order) {
             (Some(&[a, b, c, d]), BitOrder::Msb) => {
-                u32::from_be_bytes([a, b, c, d]) << shift >> (32 - INDEX_BITS)
+                u32::from_be_bytes([a, b, c, d]) << shift >> (32 - self.index_bits)
             }
             (Some(&[a, b, c, d]), BitOrder::Lsb) => u32::from_le_bytes([a, b, c, d]) >> shift,
-            (_, BitOrder::Msb) => (stream.window(position, self.order) >> (64 - INDEX_BITS)) as u32,
+            (_, BitOrder::Msb) => {
+                (stream.window(position, self.order) >> (64 - self.index_bits)) as u32
+            }
             (_, BitOrder::Lsb) => stream.window(position, self.order).reverse_bits() as u32,
         };
-        let entry = self.entries[index as usize % ENTRIES];
+        let entry = self.entries[index as usize & (self.entries.len() - 1)];
         let symbol = match entry.count() {
             0 => self.escape(stream.window(position, self.order))?,
             _ => entry.first::<S>(),
@@ -128,55 +125,17 @@ impl<S: SymbolType> Table<S> {
     pub fn is_cut_short(&self, stream: Stream<'_>, position: u64) -> bool {
         let left = stream.end.saturating_sub(position);
         let window = stream.window(position, self.order);
-        let continues = |(_, word): (Symbol, Codeword)| {
-            let shared = ((word.value() << (64 - word.length())) ^ window).leading_zeros();
-            u64::from(shared) >= left
-        };
-        left < self.max_length && self.code.iter().any(continues)
+        let continues = |word: &Word| u64::from((word.bits ^ window).leading_zeros()) >= left;
+        left < self.max_length && self.words.iter().any(continues)
     }
 
     fn escape(&self, window: u64) -> Option<Symbol> {
-        let after = self.escapes.partition_point(|&(word, _)| word <= window);
-        let (word, symbol) = *self.escapes[..after].last()?;
-        ((word ^ window).leading_zeros() >= self.lengths[usize::from(symbol)].into())
-            .then_some(symbol)
+        let after = self.escapes.partition_point(|word| word.bits <= window);
+        let word = self.escapes[..after].last()?;
+        ((word.bits ^ window).leading_zeros() >= word.length.into()).then_some(word.symbol)
     }
 }
 
-/// Fills the slots from the last to the first: a table of some width is each codeword followed by
-/// the next slot's table for the bits that remain. `short` is sorted by length.
-fn build_entries<S>(short: &[(Symbol, Codeword)], order: BitOrder) -> Box<Entries> {
-    let shortest = short.first().map_or(INDEX_BITS, |(_, word)| word.length());
-    // The table of width w lies at 2^w..2^(w+1).
-    let mut later: Vec<u64> = vec![0; ENTRIES];
-    let mut tables: Vec<u64> = vec![0; ENTRIES];
-    let fill = |table: &mut [u64], width: u8, slot: usize, later: &[u64]| {
-        for &(symbol, word) in short.iter().take_while(|(_, word)| word.length() <= width) {
-            let head = Entry::packed::<S>(symbol, word.length(), slot);
-            let span = 1 << (width - word.length());
-            let (value, tails) = (word.value() as usize, &later[span..2 * span]);
-            let join = |(entry, tail): (&mut u64, &u64)| *entry = head + tail;
-            match order {
-                BitOrder::Msb => table[value * span..].iter_mut().zip(tails).for_each(join),
-                BitOrder::Lsb => {
-                    table[value..].iter_mut().step_by(1 << word.length()).zip(tails).for_each(join);
-                }
-            }
-        }
-    };
-    for slot in (1..Entry::capacity::<S>()).rev() {
-        // A narrower table is overwritten wherever it had an entry, so there is nothing to clear.
-        for width in shortest..=INDEX_BITS.saturating_sub(shortest * slot as u8) {
-            fill(&mut tables[1 << width..2 << width], width, slot, &later);
-        }
-        core::mem::swap(&mut tables, &mut later);
-    }
-    tables.fill(0);
-    fill(&mut tables, INDEX_BITS, 0, &later);
-    let entries: Vec<Entry> = tables.into_iter().map(Entry).collect();
-    entries.try_into().expect("the table has ENTRIES entries")
-}
-
-fn gcd(a: u64, b: u64) -> u64 {
+fn gcd(a: u8, b: u8) -> u8 {
     if a == 1 || b == 0 { a } else { gcd(b, a % b) }
 }

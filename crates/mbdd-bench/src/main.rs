@@ -14,6 +14,8 @@ use huffcode::{PrefixCode, Source};
 
 /// huff0 takes no larger block, and no longer codeword by default.
 const MAX_BLOCK: usize = 128 << 10;
+/// A large block, a codec's literals, and an HTTP header.
+const BLOCK_SIZES: [usize; 3] = [MAX_BLOCK, 8 << 10, 1 << 10];
 const MAX_LENGTH: u8 = 11;
 const TIME_PER_INPUT: Duration = Duration::from_secs(3);
 
@@ -68,7 +70,8 @@ impl<'a> Block<'a> {
     }
 
     fn decoder(&self) -> Decoder<u8> {
-        Decoder::new(&PrefixCode::canonical(&self.lengths), BitOrder::Msb)
+        let code = PrefixCode::canonical(&self.lengths);
+        Decoder::with_size_hint(&code, BitOrder::Msb, self.encoded.bytes().len())
     }
 }
 
@@ -81,9 +84,9 @@ fn each_block<'a>(
     move || blocks.iter().try_for_each(|block| work(block, black_box(&mut out)))
 }
 
-fn measure(name: &str, input: &[u8]) -> Result<()> {
+fn measure(name: &str, input: &[u8], max_block: usize) -> Result<()> {
     ensure!(!input.is_empty(), "the file is empty: name one with some data");
-    let size = input.len().div_ceil(input.len().div_ceil(MAX_BLOCK));
+    let size = input.len().div_ceil(input.len().div_ceil(max_block));
     let blocks: Vec<Block<'_>> = input.chunks(size).map(Block::new).collect::<Result<_>>()?;
     let (mut inflater, mut encoded) = (libdeflater::Decompressor::new(), Encoded::new());
     let mut contenders = [
@@ -133,7 +136,9 @@ fn measure(name: &str, input: &[u8]) -> Result<()> {
             contender.times.push(turn.elapsed());
         }
     }
-    println!("\n{name}, {} bytes", input.len());
+    let blocks =
+        if max_block < MAX_BLOCK { format!(", in blocks of {max_block}") } else { String::new() };
+    println!("\n{name}, {} bytes{blocks}", input.len());
     let [backward, forward, libdeflate, huff0, encode, huff0_encode] =
         contenders.map(|mut contender| {
             contender.times.sort_unstable();
@@ -151,7 +156,12 @@ fn measure(name: &str, input: &[u8]) -> Result<()> {
 
 fn main() -> Result<()> {
     println!("{METHOD}");
-    let paths: Vec<std::path::PathBuf> = std::env::args_os().skip(1).map(Into::into).collect();
+    let (flags, paths): (Vec<_>, Vec<_>) =
+        std::env::args_os().skip(1).partition(|word| word == "--small");
+    let sizes =
+        &BLOCK_SIZES[..if flags.is_empty() && !paths.is_empty() { 1 } else { BLOCK_SIZES.len() }];
+    let measure =
+        |name: &str, input: &[u8]| sizes.iter().try_for_each(|&size| measure(name, input, size));
     if paths.is_empty() {
         // Independent bytes, as frequent as they are in an English paragraph.
         let symbols =

@@ -5,11 +5,12 @@ use std::arch::{asm, is_x86_feature_detected};
 
 use super::{
     Codebook, Lane,
-    generic::{self, Lookup},
+    generic::{self, Entries, Lookup},
 };
 use crate::{
     SymbolType,
-    table::{Entries, INDEX_BITS, Table},
+    entries::{Entry, Shape, Short},
+    table::Table,
 };
 
 /// Proof that this processor has the features.
@@ -49,12 +50,16 @@ impl Detected {
         book: &Codebook, message: &[S], bytes: &mut Vec<u8>, bits: &mut u64
     ) -> usize);
 
+    with_features!(fn build_entries<S, const MSB: bool>(
+        by_length: &[&[Short]], shape: Shape
+    ) -> Vec<Entry>);
+
     with_features!(fn extend_reversed<S>(out: &mut Vec<S>, symbols: &[S]) -> ());
 }
 
 /// One look-up: `$index` takes the index from the window, and `$shift` drops the bits read.
 macro_rules! lookup {
-    ($index:literal, $shift:literal, $operand:expr, $entries:expr, $window:expr, $cursor:expr, $size:expr) => {
+    ($index:literal, $shift:literal, $entries:expr, $window:expr, $cursor:expr, $size:expr) => {
         asm!(
             concat!($index, " {entry}, {window}, {operand}"),
             "mov {entry}, [{entries} + 8 * {entry}]",
@@ -63,8 +68,8 @@ macro_rules! lookup {
             "movzx {entry:e}, {entry:h}",
             "lea {cursor}, [{cursor} + {size} * {entry}]",
             entry = out(reg_abcd) _,
-            operand = in(reg) u64::from($operand),
-            entries = in(reg) $entries.as_ptr(),
+            operand = in(reg) $entries.operand,
+            entries = in(reg) $entries.all.as_ptr(),
             window = inout(reg) *$window,
             cursor = inout(reg) *$cursor,
             size = const $size,
@@ -78,26 +83,16 @@ impl Lookup for Detected {
     #[inline(always)]
     unsafe fn lookup<S, const MSB: bool>(
         self,
-        entries: &Entries,
+        entries: Entries<'_, MSB>,
         window: &mut u64,
         cursor: &mut *mut S,
     ) {
-        // SAFETY: `self` proves BMI2 and MOVBE, the index has `INDEX_BITS` bits, and the caller has
+        // SAFETY: `self` proves BMI2 and MOVBE, the index is within the table, and the caller has
         // room for the store.
         unsafe {
             match MSB {
-                true => lookup!(
-                    "shrx",
-                    "shlx",
-                    64 - INDEX_BITS,
-                    entries,
-                    window,
-                    cursor,
-                    size_of::<S>()
-                ),
-                false => {
-                    lookup!("bzhi", "shrx", INDEX_BITS, entries, window, cursor, size_of::<S>())
-                }
+                true => lookup!("shrx", "shlx", entries, window, cursor, size_of::<S>()),
+                false => lookup!("bzhi", "shrx", entries, window, cursor, size_of::<S>()),
             }
         }
     }

@@ -5,14 +5,34 @@ use core::array;
 
 use super::{Codebook, Lane, ROUND_BITS};
 use crate::{
-    SymbolType,
-    table::{Entries, INDEX_BITS, Table},
+    BitOrder, SymbolType,
+    entries::{self, Entry, MAX_INDEX_BITS, Shape, Short},
+    table::Table,
 };
 
-const LOOKUPS: usize = (ROUND_BITS / INDEX_BITS as u64) as usize;
+const LOOKUPS: usize = (ROUND_BITS / MAX_INDEX_BITS as u64) as usize;
 
-fn index<const MSB: bool>(window: u64) -> usize {
-    (if MSB { window >> (64 - INDEX_BITS) } else { window % (1 << INDEX_BITS) }) as usize
+/// A table's entries, in the form that a look-up takes.
+#[derive(Clone, Copy)]
+pub(super) struct Entries<'a, const MSB: bool> {
+    pub all: &'a [Entry],
+    /// The bits of the index, or for `MSB` the other bits of a window.
+    pub operand: u64,
+}
+
+impl<'a, const MSB: bool> Entries<'a, MSB> {
+    #[inline(always)]
+    fn new<S: SymbolType>(table: &'a Table<S>) -> Self {
+        let bits = u64::from(table.index_bits());
+        Self { all: table.entries(), operand: if MSB { 64 - bits } else { bits } }
+    }
+
+    #[inline(always)]
+    fn at(self, window: u64) -> Entry {
+        let index = if MSB { window >> self.operand } else { window & ((1 << self.operand) - 1) };
+        // SAFETY: the table has an entry for each index of that many bits.
+        unsafe { *self.all.get_unchecked(index as usize) }
+    }
 }
 
 /// The one step that an instruction set may replace.
@@ -25,11 +45,11 @@ pub(super) trait Lookup: Copy {
     #[inline(always)]
     unsafe fn lookup<S, const MSB: bool>(
         self,
-        entries: &Entries,
+        entries: Entries<'_, MSB>,
         window: &mut u64,
         cursor: &mut *mut S,
     ) {
-        let entry = entries[index::<MSB>(*window)];
+        let entry = entries.at(*window);
         // SAFETY: the caller has room, and an entry's symbols lie within its 8 bytes.
         unsafe {
             cursor.cast::<[u8; 8]>().write(entry.0.to_be_bytes());
@@ -107,7 +127,7 @@ unsafe fn run<S: SymbolType, const N: usize, const MSB: bool>(
     outputs: &mut [*mut S; N],
     rounds: usize,
 ) -> bool {
-    let entries = table.entries();
+    let entries = Entries::new(table);
     let mut cursors = *outputs;
     let mut stalled = false;
     for _ in 0..rounds {
@@ -122,9 +142,7 @@ unsafe fn run<S: SymbolType, const N: usize, const MSB: bool>(
             }
         });
         // An empty entry moves nothing, so a stalled lane is safe until it is noticed here.
-        if table.has_gaps
-            && windows.iter().any(|&window| entries[index::<MSB>(window)].count() == 0)
-        {
+        if table.has_gaps && windows.iter().any(|&window| entries.at(window).count() == 0) {
             stalled = true;
             break;
         }
@@ -209,4 +227,13 @@ pub(super) fn extend_reversed<S: SymbolType>(_: impl Lookup, out: &mut Vec<S>, s
     }
     // SAFETY: the loop has just written that many symbols.
     unsafe { out.set_len(out.len() + symbols.len()) };
+}
+
+#[inline(always)]
+pub(super) fn build_entries<S, const MSB: bool>(
+    _: impl Lookup,
+    by_length: &[&[Short]],
+    shape: Shape,
+) -> Vec<Entry> {
+    entries::build::<S>(by_length, shape, if MSB { BitOrder::Msb } else { BitOrder::Lsb })
 }

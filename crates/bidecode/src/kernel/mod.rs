@@ -7,10 +7,15 @@ mod generic;
 
 use alloc::vec::Vec;
 
-use crate::{BitOrder, SymbolType, codebook::Codebook, table::Table};
+use crate::{
+    BitOrder, SymbolType,
+    codebook::Codebook,
+    entries::{Entry, MAX_INDEX_BITS, Shape, Short},
+    table::Table,
+};
 
 /// The most bits that a lane reads between two checks: five look-ups.
-pub(crate) const ROUND_BITS: u64 = 5 * crate::table::INDEX_BITS as u64;
+pub(crate) const ROUND_BITS: u64 = 5 * MAX_INDEX_BITS as u64;
 
 /// A forward decoding run over one part of a stream.
 #[derive(Clone, Debug)]
@@ -70,4 +75,13 @@ pub(crate) fn extend_reversed<S: SymbolType>(out: &mut Vec<S>, symbols: &[S]) {
         return cpu.extend_reversed(out, symbols);
     }
     generic::extend_reversed(generic::Portable, out, symbols);
+}
+
+/// As [`entries::build`](crate::entries::build).
+pub(crate) fn build_entries<S: SymbolType>(
+    by_length: &[&[Short]],
+    shape: Shape,
+    order: BitOrder,
+) -> Vec<Entry> {
+    dispatch!(order, build_entries::<S>(by_length, shape))
 }

@@ -1,0 +1,140 @@
+//! The entries of a decoding table: the whole codewords at the start of each string of some bits.
+
+use alloc::{vec, vec::Vec};
+
+use huffcode::Symbol;
+
+use crate::BitOrder;
+
+/// The most bits of one look-up.
+pub(crate) const MAX_INDEX_BITS: u8 = 11;
+
+/// All zero when the first codeword is long, is not a codeword, or does not fit the symbol type.
+///
+/// From the highest byte down: six bytes of symbols, their number, and their bits. So one value is
+/// both the bytes to store and the distance to shift.
+#[derive(Clone, Copy, Debug)]
+#[repr(transparent)]
+pub(crate) struct Entry(pub u64);
+
+impl Entry {
+    /// An entry with one symbol in `slot`, as a number. Entries for different slots add up.
+    #[inline(always)]
+    fn packed<S>(symbol: Symbol, bits: u8, slot: usize) -> u64 {
+        let (symbol, width) = match size_of::<S>() {
+            1 => (symbol, 8),
+            _ => (symbol.to_be(), 16),
+        };
+        u64::from(symbol) << (64 - width * (slot + 1)) | 1 << 8 | u64::from(bits)
+    }
+
+    #[inline(always)]
+    pub fn count(self) -> usize {
+        usize::from((self.0 >> 8) as u8)
+    }
+
+    pub fn first<S>(self) -> Symbol {
+        let [a, b, ..] = self.0.to_be_bytes();
+        if size_of::<S>() == 1 { a.into() } else { Symbol::from_ne_bytes([a, b]) }
+    }
+}
+
+/// How large a table is. A larger one decodes faster, and takes longer to build.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub index_bits: u8,
+    /// The most symbols in an entry.
+    pub slots: usize,
+}
+
+impl Shape {
+    /// The one that takes the least time in all for a stream of this many bits.
+    pub fn for_stream<S>(bits: u64, max_length: u8) -> Self {
+        let (least_bits, slots) = match bits {
+            ..6_000 => (0, 1),
+            6_000..60_000 => (10, 2),
+            _ => (MAX_INDEX_BITS, if size_of::<S>() == 1 { 4 } else { 3 }),
+        };
+        Self { index_bits: max_length.clamp(least_bits, MAX_INDEX_BITS), slots }
+    }
+}
+
+/// A codeword that is no longer than the index, as the index spells it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Short {
+    pub value: u16,
+    pub symbol: Symbol,
+}
+
+/// Fills the slots from the last to the first: a table of some width is each codeword followed by
+/// the next slot's table for the bits that remain. `by_length[i]` has the codewords of i bits.
+#[inline(always)]
+pub(crate) fn build<S>(by_length: &[&[Short]], shape: Shape, order: BitOrder) -> Vec<Entry> {
+    let Shape { index_bits, slots } = shape;
+    let shortest =
+        by_length.iter().position(|words| !words.is_empty()).map_or(index_bits, |i| i as u8);
+    // The table of width w lies at 2^w..2^(w+1).
+    let size = 2 << (index_bits - shortest);
+    let mut scratch = vec![0; 2 * size];
+    let (mut later, mut tables) = scratch.split_at_mut(size);
+    for slot in (1..slots).rev() {
+        // A narrower table is overwritten wherever it had an entry, so there is nothing to clear.
+        for width in shortest..=index_bits.saturating_sub(shortest * slot as u8) {
+            fill::<S>(&mut tables[1 << width..2 << width], by_length, shortest, slot, later, order);
+        }
+        core::mem::swap(&mut tables, &mut later);
+    }
+    let mut entries = vec![0; 1 << index_bits];
+    fill::<S>(&mut entries, by_length, shortest, 0, later, order);
+    entries.into_iter().map(Entry).collect()
+}
+
+#[inline(always)]
+fn fill<S>(
+    table: &mut [u64],
+    by_length: &[&[Short]],
+    shortest: u8,
+    slot: usize,
+    later: &[u64],
+    order: BitOrder,
+) {
+    let width = table.len().ilog2() as u8;
+    for length in shortest..=width {
+        let span = 1 << (width - length);
+        let tails = &later[span..2 * span];
+        let words = by_length[usize::from(length)].iter();
+        let heads = words
+            .map(|word| (usize::from(word.value), Entry::packed::<S>(word.symbol, length, slot)));
+        match (order, span) {
+            (_, 1) => join::<1>(table, heads, tails),
+            (BitOrder::Msb, 2) => join::<2>(table, heads, tails),
+            (BitOrder::Msb, 4) => join::<4>(table, heads, tails),
+            (BitOrder::Msb, 8) => join::<8>(table, heads, tails),
+            (BitOrder::Msb, 16) => join::<16>(table, heads, tails),
+            (BitOrder::Msb, _) => {
+                for (value, head) in heads {
+                    let entries = table[value * span..].iter_mut();
+                    entries.zip(tails).for_each(|(entry, tail)| *entry = head + tail);
+                }
+            }
+            (BitOrder::Lsb, _) => {
+                for (row, tail) in table.chunks_exact_mut(1 << length).zip(tails) {
+                    heads.clone().for_each(|(value, head)| row[value] = head + tail);
+                }
+            }
+        }
+    }
+}
+
+/// Most codewords span few entries, and a loop over them would cost more than they do.
+#[inline(always)]
+fn join<const SPAN: usize>(
+    table: &mut [u64],
+    heads: impl Iterator<Item = (usize, u64)>,
+    tails: &[u64],
+) {
+    let (spans, tails) = (table.as_chunks_mut::<SPAN>().0, tails.as_chunks::<SPAN>().0[0]);
+    for (value, head) in heads {
+        spans[value] = tails.map(|tail| head + tail);
+    }
+}
