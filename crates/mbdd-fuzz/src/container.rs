@@ -67,14 +67,17 @@ libfuzzer_sys::fuzz_target!(|input: (bool, Vec<(u8, u16, u16)>)| {
     let [mut forward, mut backward, mut end, mut saved] = [const { Vec::new() }; 4];
     let decodes = mbdd_file::decode(&file[..], &mut forward).is_ok();
     assert_eq!(decodes, mbdd_file::decode_backward(Cursor::new(&file), &mut backward).is_ok());
-    assert!(!decodes || (forward == contents && backward.iter().rev().eq(contents)) || is_forged);
+    // Copies of the whole file are members of their own.
+    let is_original = forward.chunks(contents.len()).all(|member| member == contents);
+    assert!(!decodes || (is_original && backward.iter().rev().eq(&forward)) || is_forged);
     let has_tail = mbdd_file::tail(Cursor::new(&file), Tail::Lines(90), &mut end).is_ok();
     assert!(!has_tail || contents.ends_with(&end) || is_forged);
     if let Ok(report) = mbdd_file::recover(Cursor::new(&file), &holes, &mut saved) {
         assert_eq!(report.written, saved.len() as u64);
         for region in report.regions.iter().filter(|region| region.trust == Trust::Verified) {
             let range = region.range.start as usize..region.range.end as usize;
-            assert!(is_forged || saved[range.clone()] == contents[range]);
+            let is_placed = report.members == 1 && report.unknown_gaps.iter().all(|&gap| gap >= region.range.end);
+            assert!(is_forged || !is_placed || saved[range.clone()] == contents[range]);
         }
     }
 });

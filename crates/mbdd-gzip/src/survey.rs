@@ -7,11 +7,11 @@ use mbdd_damage::Cause;
 use crate::{
     deflate::{Block, Body, Cursor, Listing, Stop, WINDOW, Window},
     error::Result,
-    locate::{Habit, Judge, Landmark, Probe, Resumption, next_landmark, resume_in_block},
+    locate::{Habit, Judge, Landmark, Probe, Resumption, gap_before, next_landmark, resume_in_block},
     member::{self, TRAILER, Trailer},
     plan::Plan,
     repair::Suspect,
-    run::{Place, Run},
+    run::{Place, Recent, Run},
     source::{Barrier, Hole, Pass, Source},
 };
 
@@ -124,7 +124,7 @@ impl Survey<'_, '_> {
             Stop::Ended => self.end_of_member(&run, &end),
             Stop::Blocked(Barrier::Hole(hole)) => {
                 self.keep(&run, &end);
-                self.cross(end.cursor, hole)
+                self.cross(&run, end.cursor, hole)
             }
             Stop::Blocked(Barrier::EndOfFile) => {
                 self.keep(&run, &end);
@@ -176,7 +176,7 @@ impl Survey<'_, '_> {
     }
 
     /// Goes on after a hole.
-    fn cross(&mut self, cut: Cursor, hole: Hole) -> Result<Next> {
+    fn cross(&mut self, run: &Run, cut: Cursor, hole: Hole) -> Result<Next> {
         let from = 8 * self.tools.source.end_of(&hole)?;
         if let Some(Block { body: Body::Stored { end }, .. }) = cut.block {
             let cursor = Cursor { bit: end.min(from), ..cut };
@@ -184,29 +184,31 @@ impl Survey<'_, '_> {
             let gap = Some((cursor.bit - cut.bit) / 8);
             return Ok(self.bridge(cut.bit, Resumption { cursor, gap, odds: None }));
         }
-        self.resume(Damage {
-            cut,
-            from,
-            cause: hole.cause,
-            token_starts: Vec::new(),
-            is_doubtful: false,
-        })
+        let token_starts = self.study(run)?.1;
+        self.resume(Damage { cut, from, cause: hole.cause, token_starts, is_doubtful: false })
+    }
+
+    /// Lists the last tokens of a run and the indices at which they start, and learns their habit.
+    fn study(&mut self, run: &Run) -> Result<(Recent, Vec<usize>)> {
+        let Tools { source, window, .. } = self.tools;
+        let recent = run.recent(source, window)?;
+        let steps = recent.listing.steps.iter();
+        let token_starts: Vec<usize> = steps.map(|step| recent.origin + step.offset).collect();
+        if self.checks_matches && self.habit.is_none() {
+            let judge = judge(window, &token_starts, None);
+            self.habit = judge.learn(&recent.listing, recent.origin as isize, recent.noticed);
+        }
+        Ok((recent, token_starts))
     }
 
     /// Cuts a run where the damage that has stopped it begins, and repairs that or goes on after it.
     fn locate(&mut self, run: &Run, cause: Cause) -> Result<Next> {
+        let (recent, mut token_starts) = self.study(run)?;
         let Tools { source, window, scratch, .. } = self.tools;
-        let recent = run.recent(source, window)?;
         let (listing, origin) = (&recent.listing, recent.origin);
-        let mut token_starts: Vec<usize> =
-            listing.steps.iter().map(|step| origin + step.offset).collect();
-        let mut judge =
-            Judge { cells: window.cells(), token_starts: &token_starts, habit: Habit::Longest };
+        let judge = judge(window, &token_starts, self.habit);
         let (mut start, mut failure) = (recent.noticed.saturating_sub(BLIND_STEPS), recent.noticed);
         if self.checks_matches {
-            self.habit =
-                self.habit.or_else(|| judge.learn(listing, origin as isize, recent.noticed));
-            judge.habit = self.habit.unwrap_or(Habit::Longest);
             (start, failure) = judge.start_of_damage(listing, origin as isize, recent.noticed);
         }
         if self.plan.pieces.is_empty() {
@@ -242,9 +244,7 @@ impl Survey<'_, '_> {
         let Tools { source, window, scratch, .. } = self.tools;
         let Damage { cut, from, cause, .. } = &damage;
         let is_hole = matches!(cause, Cause::Listed | Cause::Blank);
-        // Without the starts of tokens, only the plainest habit can be checked.
-        let habit = self.habit.filter(|_| !is_hole).unwrap_or(Habit::Longest);
-        let judge = Judge { cells: window.cells(), token_starts: &damage.token_starts, habit };
+        let judge = judge(window, &damage.token_starts, self.habit);
         let judge = self.checks_matches.then_some(&judge);
         if let Some(block) = cut.block.as_ref().filter(|_| is_hole || self.checks_matches)
             && let Some(resumed) = resume_in_block(source, scratch, judge, block, *from, is_hole)?
@@ -277,7 +277,9 @@ impl Survey<'_, '_> {
                 if damage.is_doubtful && probe.odds.is_none() {
                     return Ok(Next::RestartWithoutCheck);
                 }
-                (resumed.gap, resumed.odds) = (probe.length, probe.odds);
+                let judge = judge(window, &damage.token_starts, self.habit);
+                resumed.gap = gap_before(source, &judge, &resumed.cursor, &probe)?;
+                resumed.odds = probe.odds;
             }
             self.plan.unused.push((known_end..bit / 8, Cause::Headless));
             return Ok(self.bridge(cut.bit, resumed));
@@ -306,6 +308,10 @@ impl Survey<'_, '_> {
         self.tools.window.lose(gap.unwrap_or(WINDOW as u64));
         Next::Run(cursor)
     }
+}
+
+fn judge<'a>(window: &'a Window, token_starts: &'a [usize], habit: Option<Habit>) -> Judge<'a> {
+    Judge { cells: window.cells(), token_starts, habit: habit.unwrap_or(Habit::Longest) }
 }
 
 /// Whether the tokens that were passed over make just the bytes of the gap.

@@ -3,6 +3,7 @@
 mod codes;
 mod files;
 mod found;
+mod gzip;
 mod manual;
 mod outputs;
 

@@ -22,6 +22,7 @@ const CAPACITY: usize = 4 * HISTORY;
 const STRIDE: usize = 16;
 const SLACK: usize = 512;
 
+#[inline(always)]
 pub fn is_known(cell: Cell) -> bool {
     cell < 256
 }

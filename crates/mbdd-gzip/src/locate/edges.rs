@@ -10,6 +10,8 @@ use crate::deflate::{Cell, LOST, Listing, MAX_MATCH, Token, is_known};
 const MARGIN: f64 = 5.0;
 /// After this much, the next failure belongs to other damage.
 const SETTLED: f64 = 12.0;
+/// This much singles out one length of a gap among all.
+const CERTAIN: f64 = 20.0;
 /// The wrong sources with which a token's chance to fail is measured, as shifts of the true one.
 const SHIFTS: [isize; 8] = [-131, -67, -29, -11, 13, 37, 71, 149];
 /// The steps on which a habit is learnt, and the least matches among them.
@@ -19,14 +21,18 @@ const MIN_LESSON: usize = 100;
 const UNSURE: usize = 300;
 /// The most steps that are judged, which bounds the time where few can be checked.
 const MAX_JUDGED: usize = 4000;
+/// `gzip -1` to `-3` note the places within a match only up to this length.
+const MAX_NOTED: usize = 6;
 
-/// What a compressor always does. Each includes those above it.
+/// What a compressor always does. Each includes those above it, but for `Hasty`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Habit {
     /// A match goes on while the bytes are equal.
     Longest,
-    /// No nearer token starts with the same bytes, as with `gzip -1`.
+    /// No nearer token starts with the same bytes.
     NearestToken,
+    /// No match copies from within a long one, as with `gzip -1`.
+    Hasty,
     /// The same bytes are nowhere nearer.
     Nearest,
 }
@@ -54,7 +60,7 @@ impl Judge<'_> {
             !lesson.clone().any(|step| judge.fails(listing, origin, step, 0))
         };
         Some(
-            [Habit::Nearest, Habit::NearestToken]
+            [Habit::Hasty, Habit::Nearest, Habit::NearestToken]
                 .into_iter()
                 .find(is_kept)
                 .unwrap_or(Habit::Longest),
@@ -107,6 +113,14 @@ impl Judge<'_> {
         end.unwrap_or(ceiling)
     }
 
+    /// Whether the steps bear out that the listing starts at `origin`, beyond doubt.
+    pub fn confirms(&self, listing: &Listing, origin: isize) -> bool {
+        let steps = 0..listing.steps.len().min(MAX_JUDGED);
+        // Failures are much quicker to find than evidence.
+        !steps.clone().any(|step| self.fails(listing, origin, step, 0))
+            && steps.filter_map(|step| self.evidence(listing, origin, step)).sum::<f64>() >= CERTAIN
+    }
+
     /// `None` if the step fails.
     fn evidence(&self, listing: &Listing, origin: isize, step: usize) -> Option<f64> {
         if self.fails(listing, origin, step, 0) {
@@ -136,7 +150,15 @@ impl Judge<'_> {
         if length < MAX_MATCH && is_known(next) && next == self.cell(source + length as isize) {
             return true;
         }
-        source >= 0 && self.has_nearer(source as usize, length.into(), start as usize)
+        let Ok(source) = usize::try_from(source) else { return false };
+        (self.habit == Habit::Hasty && self.is_within_long_match(source))
+            || self.has_nearer(source, length.into(), start as usize)
+    }
+
+    fn is_within_long_match(&self, index: usize) -> bool {
+        let after = self.token_starts.partition_point(|&start| start <= index);
+        let around = self.token_starts.get(after.saturating_sub(1)..=after);
+        matches!(around, Some(&[start, end]) if start < index && end - start > MAX_NOTED)
     }
 
     fn has_nearer(&self, source: usize, length: usize, start: usize) -> bool {
@@ -152,7 +174,7 @@ impl Judge<'_> {
         };
         match self.habit {
             Habit::Longest => false,
-            Habit::NearestToken => {
+            Habit::NearestToken | Habit::Hasty => {
                 let later = &self.token_starts
                     [self.token_starts.partition_point(|&index| index <= source)..];
                 later.iter().copied().take_while(|&index| index < end).any(is_at)

@@ -16,11 +16,18 @@ const FIRST_STAND_IN: Cell = 256;
 const NAT: f64 = 256.0;
 /// The chance that a right length fails a check all the same.
 const QUIRK: f64 = 1.0 / 4096.0;
+/// The least that a failed check costs.
+const MIN_PENALTY: f64 = 5.0;
+/// The most that passed checks count for. In a log, a length that is wrong by whole lines passes
+/// nearly all of them, and only its few failures tell.
+const MAX_REWARD: f64 = 36.0;
 /// The score at which a length is taken at once, and its least lead over the next. Chance gives one
 /// of the 32,768 lengths about 10 nats.
-const CLEAR: (f64, f64) = (30.0, 14.0);
+const CLEAR: (f64, f64) = (28.0, 14.0);
 /// The same when there are no more checks.
 const ENOUGH: (f64, f64) = (14.0, 6.0);
+/// The lengths that get a closer look when none has such a score.
+const SHORTLIST: usize = 256;
 /// A length with this score is wrong.
 const REFUTED: f64 = -30.0;
 /// The bytes that are inflated between two looks at the scores.
@@ -31,17 +38,35 @@ const MAX_CHECKS: usize = 6000;
 const MAX_EARLY_STOPS: u32 = 3;
 
 /// A score for each length of a gap that is shorter than the window.
-pub struct Odds(Vec<i16>);
+pub struct Odds {
+    rewards: Vec<i16>,
+    penalties: Vec<i16>,
+}
+
+fn score(reward: i16, penalty: i16) -> i16 {
+    reward.min((MAX_REWARD * NAT) as i16) - penalty
+}
 
 impl Odds {
     pub fn refutes(&self, length: u64) -> bool {
-        self.0.get(length as usize).is_some_and(|&score| f64::from(score) < REFUTED * NAT)
+        self.scores().nth(length as usize).is_some_and(|score| f64::from(score) < REFUTED * NAT)
+    }
+
+    /// The few lengths with the highest scores, if those are above chance.
+    pub fn likeliest(&self) -> Vec<u64> {
+        let mut scores: Vec<_> = self.scores().zip(0..).filter(|&(score, _)| score > 0).collect();
+        scores.sort_unstable();
+        scores.iter().rev().take(SHORTLIST).map(|&(_, length)| length).collect()
+    }
+
+    fn scores(&self) -> impl Iterator<Item = i16> {
+        iter::zip(&self.rewards, &self.penalties).map(|(&reward, &penalty)| score(reward, penalty))
     }
 
     fn winner(&self, (least, lead): (f64, f64)) -> Option<u64> {
-        let best = self.0.iter().copied().max().filter(|&best| f64::from(best) >= least * NAT)?;
+        let best = self.scores().max().filter(|&best| f64::from(best) >= least * NAT)?;
         let mut close =
-            (0..).zip(&self.0).filter(|&(_, &score)| score > best - (lead * NAT) as i16);
+            (0..).zip(self.scores()).filter(|&(_, score)| score > best - (lead * NAT) as i16);
         close.next().filter(|_| close.next().is_none()).map(|(length, _)| length)
     }
 
@@ -58,10 +83,13 @@ impl Odds {
         // The 16 keeps a check of few lengths from seeming certain.
         let chance = f64::from(equal) / (f64::from(known) + 16.0);
         let reward = (-(1.0 - chance.min(0.5)).ln() * NAT) as i16;
-        let penalty = ((QUIRK / chance).ln().min(-1.0) * NAT) as i16;
-        for (score, (a, b)) in self.0.iter_mut().zip(pairs) {
-            let change = if a == b { penalty } else { reward };
-            *score = score.saturating_add(if is_known(a | b) { change } else { 0 });
+        let penalty = ((chance / QUIRK).ln().max(MIN_PENALTY) * NAT) as i16;
+        for ((rewards, penalties), (a, b)) in
+            iter::zip(&mut self.rewards, &mut self.penalties).zip(pairs)
+        {
+            let is_known = is_known(a | b);
+            *rewards = rewards.saturating_add(if is_known & (a != b) { reward } else { 0 });
+            *penalties = penalties.saturating_add(if is_known & (a == b) { penalty } else { 0 });
         }
     }
 }
@@ -106,7 +134,7 @@ impl Probe {
         window.extend(&before[before.len().saturating_sub(WINDOW)..]);
         scratch.clear();
         scratch.extend(FIRST_STAND_IN..FIRST_STAND_IN + WINDOW as Cell);
-        let mut odds = Odds(vec![0; WINDOW]);
+        let mut odds = Odds { rewards: vec![0; WINDOW], penalties: vec![0; WINDOW] };
         let mut checks = Checks::default();
         // A stand-in means this cell for a gap of 0, the next for a gap of 1, and so on.
         let meanings =

@@ -13,4 +13,4 @@ pub use alarm::Alarm;
 pub use edges::{Habit, Judge};
 pub use gap::{Odds, Probe};
 pub use landmark::{Landmark, next_landmark};
-pub use resume::{Resumption, resume_in_block};
+pub use resume::{Resumption, gap_before, resume_in_block};

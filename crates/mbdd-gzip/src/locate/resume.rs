@@ -39,7 +39,7 @@ pub fn resume_in_block(
         if let Some(judge) = judge {
             starts.push(cursor.clone());
             let probe = Probe::run(source, scratch, judge.cells, cursor.clone())?;
-            if let Some(gap) = probe.length {
+            if let Some(gap) = gap_before(source, judge, &cursor, &probe)? {
                 return first_trusted(source, judge, &starts, cursor.bit, gap, is_hole);
             }
             if probe.odds.is_none() && stays_in_block(source, cursor.clone(), probe.end)? {
@@ -53,6 +53,21 @@ pub fn resume_in_block(
         }
     }
     Ok(None)
+}
+
+/// The length of the gap before the probed cursor. In a log, few matches reach across a gap, and
+/// their ends leave several lengths open. That each match is the nearest then tells them apart.
+pub fn gap_before(
+    source: &mut Source,
+    judge: &Judge,
+    cursor: &Cursor,
+    probe: &Probe,
+) -> Result<Option<u64>> {
+    let (None, Some(odds)) = (probe.length, &probe.odds) else { return Ok(probe.length) };
+    let listing = Listing::read(source, cursor.clone(), WINDOW)?;
+    let is_confirmed = |&gap: &u64| judge.confirms(&listing, judge.cells.len() as isize + gap as isize);
+    let mut confirmed = odds.likeliest().into_iter().filter(is_confirmed);
+    Ok(confirmed.next().filter(|_| confirmed.next().is_none()))
 }
 
 fn stays_in_block(source: &mut Source, mut cursor: Cursor, until: u64) -> Result<bool> {
