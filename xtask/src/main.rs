@@ -38,7 +38,7 @@ fn reproduce(given: &[OsString]) -> Result<(), Failed> {
     if !given.iter().any(|argument| argument.as_encoded_bytes().starts_with(b"--out")) {
         arguments.extend(["--out".into(), root().join("target/reproduce").into()]);
     }
-    cargo("run", "--release --package mbdd-cli -- run", &[&arguments, given].concat())
+    cargo("run", "--profile reproduce --package mbdd-cli -- run", &[&arguments, given].concat())
 }
 
 fn bench(files: &[OsString]) -> Result<(), Failed> {

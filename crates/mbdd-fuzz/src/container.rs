@@ -76,7 +76,8 @@ libfuzzer_sys::fuzz_target!(|input: (bool, Vec<(u8, u16, u16)>)| {
         assert_eq!(report.written, saved.len() as u64);
         for region in report.regions.iter().filter(|region| region.trust == Trust::Verified) {
             let range = region.range.start as usize..region.range.end as usize;
-            let is_placed = report.members == 1 && report.unknown_gaps.iter().all(|&gap| gap >= region.range.end);
+            let is_placed = report.members == 1
+                && report.unknown_gaps.iter().all(|&gap| gap >= region.range.end);
             assert!(is_forged || !is_placed || saved[range.clone()] == contents[range]);
         }
     }

@@ -7,7 +7,9 @@ use mbdd_damage::Cause;
 use crate::{
     deflate::{Block, Body, Cursor, Listing, Stop, WINDOW, Window},
     error::Result,
-    locate::{Habit, Judge, Landmark, Probe, Resumption, gap_before, next_landmark, resume_in_block},
+    locate::{
+        Habit, Judge, Landmark, Probe, Resumption, gap_before, next_landmark, resume_in_block,
+    },
     member::{self, TRAILER, Trailer},
     plan::Plan,
     repair::Suspect,

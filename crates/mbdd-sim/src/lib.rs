@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 mod chain;
+#[cfg(target_arch = "x86_64")]
+mod cpu;
 mod early;
 mod error;
 mod replay;

@@ -1,4 +1,5 @@
 use std::{
+    array::from_fn,
     fmt,
     str::FromStr,
     sync::{Mutex, PoisonError},
@@ -10,7 +11,7 @@ use rayon::prelude::*;
 use crate::{
     Error, MAX_MESSAGE, Replay, Replayer, Tally,
     chain::Automaton,
-    sampler::{Sampler, generator},
+    sampler::{LANES, Sampler, generator},
 };
 
 /// The most symbols in all strings of a simulation.
@@ -118,11 +119,12 @@ struct Shared {
     sampler: Sampler,
     automaton: Option<Automaton>,
     margin: usize,
+    streams: u64,
 }
 
 struct Worker {
     replayer: Replayer,
-    message: Vec<Symbol>,
+    messages: [Vec<Symbol>; LANES],
     sums: IndexSums,
 }
 
@@ -192,27 +194,26 @@ impl Simulation {
             true => None,
             false => Automaton::new(code, self.early_release, self.strings * self.symbols),
         };
-        let shared = Shared { sampler, automaton, margin };
         let streams =
             (self.strings * self.symbols / STREAM_SYMBOLS).max(MIN_STREAMS).min(self.strings);
+        let shared = Shared { sampler, automaton, margin, streams };
         // Fresh buffers cost as much as a stream, so each thread takes over those of an earlier one.
         let idle = Mutex::new(Vec::new());
         let idle_workers = || idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let tallies =
-            (0..streams as u32).into_par_iter().with_max_len(1).map(u64::from).map(|stream| {
-                let reused = idle_workers().pop();
-                let mut worker = reused.unwrap_or_else(|| Worker {
-                    replayer: replayer.clone(),
-                    message: vec![],
-                    sums: vec![],
-                });
-                let strings =
-                    self.strings * (stream + 1) / streams - self.strings * stream / streams;
-                let tally = self.run_stream(&shared, stream, strings as usize, &mut worker);
-                idle_workers().push(worker);
-                tally
+        let firsts = (0..streams as u32).into_par_iter().step_by(LANES).with_max_len(1);
+        let tallies = firsts.map(|first| {
+            let reused = idle_workers().pop();
+            let mut worker = reused.unwrap_or_else(|| Worker {
+                replayer: replayer.clone(),
+                messages: Default::default(),
+                sums: vec![],
             });
-        let tallies: Vec<Tally> = tallies.collect::<Result<_, _>>()?;
+            let tallies = self.run_streams(&shared, first.into(), &mut worker);
+            idle_workers().push(worker);
+            tallies
+        });
+        let mut tallies = tallies.collect::<Result<Vec<_>, _>>()?.into_flattened();
+        tallies.truncate(streams as usize);
         // Whole numbers add up the same however the streams were shared out.
         let mut sums = IndexSums::new();
         for worker in idle_workers().iter() {
@@ -221,35 +222,45 @@ impl Simulation {
         estimate(&tallies, sums)
     }
 
-    fn run_stream(
+    /// Runs the streams from `first` on, one for each generator.
+    fn run_streams(
         &self,
-        &Shared { ref sampler, ref automaton, margin }: &Shared,
-        stream: u64,
-        strings: usize,
-        Worker { replayer, message, sums }: &mut Worker,
-    ) -> Result<Tally, Error> {
-        let (messages, counted) = match self.start {
-            Start::Steady => (1, strings * self.symbols as usize),
-            Start::Cold => (strings, self.symbols as usize),
-        };
-        let (mut generator, mut tally) = (generator(self.seed, stream), Tally::default());
-        message.resize(counted + 2 * margin, 0);
-        for _ in 0..messages {
-            sampler.fill(message, &mut generator);
-            let counted = margin..margin + counted;
-            if let Some(fast) =
-                automaton.as_ref().and_then(|fast| fast.tally(message, counted.clone()))
-            {
-                tally += fast;
-                continue;
+        &Shared { ref sampler, ref automaton, margin, streams }: &Shared,
+        first: u64,
+        Worker { replayer, messages, sums }: &mut Worker,
+    ) -> Result<[Tally; LANES], Error> {
+        let lanes = from_fn(|lane| first + lane as u64);
+        let strings_before = |stream: u64| (self.strings * stream.min(streams) / streams) as usize;
+        // For each stream, its messages and the symbols that count in each.
+        let shares = lanes.map(|stream| {
+            let strings = strings_before(stream + 1) - strings_before(stream);
+            match self.start {
+                Start::Steady => (strings.min(1), strings * self.symbols as usize),
+                Start::Cold => (strings, self.symbols as usize),
             }
-            let replay = replayer.replay_any(message)?.within(counted);
-            tally += replay.tally();
-            if self.by_index {
-                self.add_by_index(replay, margin, sums);
+        });
+        let (rounds, longest) = shares.into_iter().max().unwrap_or_default();
+        messages.iter_mut().for_each(|message| message.resize(longest + 2 * margin, 0));
+        let mut generators = sampler.generators(self.seed, lanes);
+        let mut tallies = [Tally::default(); LANES];
+        for round in 0..rounds {
+            sampler.fill_each(messages, &mut generators);
+            for lane in (0..LANES).filter(|&lane| round < shares[lane].0) {
+                let counted = margin..margin + shares[lane].1;
+                let message = &messages[lane][..counted.end + margin];
+                let fast = automaton.as_ref().and_then(|fast| fast.tally(message, counted.clone()));
+                if let Some(tally) = fast {
+                    tallies[lane] += tally;
+                    continue;
+                }
+                let replay = replayer.replay_any(message)?.within(counted);
+                tallies[lane] += replay.tally();
+                if self.by_index {
+                    self.add_by_index(replay, margin, sums);
+                }
             }
         }
-        Ok(tally)
+        Ok(tallies)
     }
 
     /// The symbols to read before those that count, and after them: four times the longest wait in

@@ -10,7 +10,7 @@ mod avx2;
 mod sets;
 mod step;
 
-use std::{collections::HashMap, ops::Range};
+use std::{array, collections::HashMap, ops::Range};
 
 use huffcode::{PrefixCode, Symbol};
 
@@ -22,8 +22,10 @@ use step::{Ages, GROUPS, Step};
 const MAX_STEPS: usize = 1 << 16;
 /// Building one step of the table takes about as long as it saves on this many symbols.
 const SYMBOLS_PER_STEP: u64 = 16;
-/// The symbols between two looks at the ages. Each adds at most 64 bits to them.
-const BATCH: usize = 256;
+/// The pairs of symbols between two looks at the ages. Each adds at most 128 bits to them.
+const BATCH: usize = 127;
+/// A second decoder reads one part in this many before its own symbols.
+const RUN_UP: usize = 32;
 /// From this age, a batch could take one past 2^15.
 const MAX_AGE: u16 = 1 << 14;
 
@@ -40,7 +42,7 @@ pub(crate) struct Automaton {
     /// The index in `pairs` of the next state's row. It stands apart, to stay in the nearest cache.
     next_rows: Vec<u16>,
     #[cfg(target_arch = "x86_64")]
-    avx2: Option<avx2::Detected>,
+    avx2: Option<crate::cpu::Avx2>,
 }
 
 /// The decoder at a boundary. The tally counts the waits so far of the pending symbols too.
@@ -49,6 +51,34 @@ struct Decoder {
     state: usize,
     ages: Ages,
     tally: Tally,
+}
+
+/// The ways of `N` decoders through the table, each over as many pairs of symbols, from the last on.
+struct Walk<'a, const N: usize> {
+    steps: &'a [Step],
+    next_rows: &'a [u16],
+    size: usize,
+    rows: [usize; N],
+    pairs: [&'a [[Symbol; 2]]; N],
+}
+
+impl<const N: usize> Walk<'_, N> {
+    /// Gives each step with its decoder, and returns the rows at which they end.
+    #[inline(always)]
+    fn each(self, mut take: impl FnMut(usize, &Step)) -> [usize; N] {
+        let Self { steps, next_rows, size, mut rows, pairs } = self;
+        let (steps, length) = (&steps[..next_rows.len()], pairs[0].len());
+        assert!(pairs.iter().all(|pairs| pairs.len() == length));
+        for pair in (0..length).rev() {
+            for i in 0..N {
+                let [second, first] = pairs[i][pair];
+                let index = rows[i] + (usize::from(first) * size + usize::from(second));
+                rows[i] = next_rows[index].into();
+                take(i, &steps[index]);
+            }
+        }
+        rows
+    }
 }
 
 impl Automaton {
@@ -90,7 +120,7 @@ impl Automaton {
             pairs,
             next_rows,
             #[cfg(target_arch = "x86_64")]
-            avx2: avx2::Detected::new(),
+            avx2: crate::cpu::Avx2::detect(),
         })
     }
 
@@ -112,40 +142,74 @@ impl Automaton {
         })
     }
 
+    /// Each step waits for the one before, so a second decoder reads the earlier half meanwhile. It
+    /// starts afresh a little before that half, and counts only if it meets the first in its state.
     fn read(&self, decoder: &mut Decoder, symbols: &[Symbol]) -> Option<()> {
-        let size = self.words.len();
-        let Decoder { state, ages, tally } = decoder;
-        for batch in symbols.rchunks(BATCH) {
-            if ages[1][0] >= MAX_AGE {
-                return None;
-            }
-            let (odd, pairs) = batch.as_rchunks::<2>();
-            let mut row = *state * size * size;
-            let steps = pairs.iter().rev().map(|&[second, first]| {
-                let index = row + (usize::from(first) * size + usize::from(second));
-                row = self.next_rows[index].into();
-                &self.pairs[index]
-            });
-            self.apply(steps, ages, tally);
-            *state = row / (size * size);
-            if let &[symbol] = odd {
-                let (step, next) = &self.singles[*state * size + usize::from(symbol)];
-                step.apply::<GROUPS>(ages, tally);
-                *state = *next;
-            }
+        let half = symbols.len() / 4 * 2;
+        let (earlier, rest) = symbols.split_at(half);
+        let (later, last) = rest.split_at(half);
+        self.read_alone(decoder, last)?;
+        let mut second = Decoder::default();
+        self.read_alone(&mut second, &later[..half / RUN_UP])?;
+        let mut both = [*decoder, Decoder { tally: Tally::default(), ..second }];
+        self.read_pairs(&mut both, [later, earlier].map(|half| half.as_chunks().0))?;
+        let [first, mut end] = both;
+        if (first.state, first.ages) != (second.state, second.ages) {
+            *decoder = first;
+            return self.read_alone(decoder, earlier);
+        }
+        end.tally += first.tally;
+        *decoder = end;
+        Some(())
+    }
+
+    fn read_alone(&self, decoder: &mut Decoder, symbols: &[Symbol]) -> Option<()> {
+        let (odd, pairs) = symbols.as_rchunks::<2>();
+        self.read_pairs(array::from_mut(decoder), [pairs])?;
+        if let &[symbol] = odd {
+            let (step, next) =
+                &self.singles[decoder.state * self.words.len() + usize::from(symbol)];
+            step.apply::<GROUPS>(&mut decoder.ages, &mut decoder.tally);
+            decoder.state = *next;
         }
         Some(())
     }
 
-    fn apply<'a>(&self, steps: impl Iterator<Item = &'a Step>, ages: &mut Ages, tally: &mut Tally) {
+    fn read_pairs<const N: usize>(
+        &self,
+        decoders: &mut [Decoder; N],
+        pairs: [&[[Symbol; 2]]; N],
+    ) -> Option<()> {
+        let (steps, next_rows, size) = (&self.pairs[..], &self.next_rows[..], self.words.len());
+        let mut rows = decoders.each_ref().map(|decoder| decoder.state * size * size);
+        let mut end = pairs[0].len();
+        while end > 0 {
+            if decoders.iter().any(|decoder| decoder.ages[1][0] >= MAX_AGE) {
+                return None;
+            }
+            let start = end.saturating_sub(BATCH);
+            let pairs = pairs.map(|pairs| &pairs[start..end]);
+            rows = self.apply(Walk { steps, next_rows, size, rows, pairs }, decoders);
+            end = start;
+        }
+        for (decoder, row) in decoders.iter_mut().zip(rows) {
+            decoder.state = row / (size * size);
+        }
+        Some(())
+    }
+
+    fn apply<const N: usize>(&self, walk: Walk<N>, decoders: &mut [Decoder; N]) -> [usize; N] {
         #[cfg(target_arch = "x86_64")]
         if let Some(cpu) = self.avx2 {
-            return cpu.apply(steps, ages, tally);
+            return cpu.apply(walk, decoders);
         }
-        match self.depth {
-            ..=4 => steps.for_each(|step| step.apply::<4>(ages, tally)),
-            _ => steps.for_each(|step| step.apply::<GROUPS>(ages, tally)),
-        }
+        walk.each(|i, step| {
+            let Decoder { ages, tally, .. } = &mut decoders[i];
+            match self.depth {
+                ..=4 => step.apply::<4>(ages, tally),
+                _ => step.apply::<GROUPS>(ages, tally),
+            }
+        })
     }
 
     /// The tally of the symbols from `index` on, once the earlier ones have released all that they can.
@@ -218,6 +282,6 @@ mod tests {
         let automaton = Automaton::new(&"0,10,11".parse().unwrap(), false, u64::MAX).unwrap();
         let message = |run: usize| [vec![0], vec![2; run], vec![1]].concat();
         assert_eq!(automaton.tally(&message(8000), 0..8002).unwrap().decision_bits, 16_001);
-        assert_eq!(automaton.tally(&message(20_000), 0..20_002), None);
+        assert_eq!(automaton.tally(&message(40_000), 0..40_002), None);
     }
 }
