@@ -95,7 +95,8 @@ pub struct Unused {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Report {
-    /// They cover the original in order, and neighbours differ in trust.
+    /// They cover the original in order, and neighbours differ in trust. Empty if they were handed
+    /// over one by one.
     pub regions: Vec<Region>,
     /// The size of the output.
     pub written: u64,

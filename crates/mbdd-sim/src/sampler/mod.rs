@@ -112,12 +112,12 @@ mod tests {
     proptest! {
         #[test]
         fn streams_side_by_side_draw_what_each_does_alone(
-            weights in vec(1u32..20, 1..20),
+            weights in vec((1u32..20).prop_map(f64::from), 1..20),
             length in 0usize..700,
             seed: u64,
             streams: [u64; LANES],
         ) {
-            let sampler = Sampler::new(&Source::new(weights.into_iter().map(f64::from)).unwrap());
+            let sampler = Sampler::new(&Source::new(weights).unwrap());
             let mut together = sampler.generators(seed, streams);
             let mut alone = Generators::Portable(streams.map(|stream| generator(seed, stream)));
             for _ in 0..2 {
