@@ -75,7 +75,7 @@ pub(crate) fn build<S>(by_length: &[&[Short]], shape: Shape, order: BitOrder) ->
         by_length.iter().position(|words| !words.is_empty()).map_or(index_bits, |i| i as u8);
     // The table of width w lies at 2^w..2^(w+1).
     let size = 2 << (index_bits - shortest);
-    let mut scratch = vec![0; 2 * size];
+    let mut scratch = vec![0; slots.min(2) * size];
     let (mut later, mut tables) = scratch.split_at_mut(size);
     for slot in (1..slots).rev() {
         // A narrower table is overwritten wherever it had an entry, so there is nothing to clear.

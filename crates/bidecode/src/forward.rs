@@ -9,7 +9,7 @@ use core::array;
 
 use crate::{
     Error, Stream, SymbolType,
-    kernel::{self, Lane, ROUND_BITS},
+    kernel::{self, Lane, ROUND_BITS, STRETCH_BITS},
     table::Table,
 };
 
@@ -47,7 +47,8 @@ impl<'a, S: SymbolType> Lanes<'a, S> {
         for (i, lane) in self.lanes.iter_mut().enumerate() {
             let start = stream.start + width * i.min(count) as u64;
             (lane.start, lane.position) = (start, start);
-            lane.limit = if i + 1 < count { start + width } else { stream.end };
+            // A lane runs on into the next, since the kernel is faster than single steps.
+            lane.limit = if i + 1 < count { start + width + ROUND_BITS } else { stream.end };
             lane.symbols.clear();
         }
         if count > 1 {
@@ -78,7 +79,7 @@ impl<'a, S: SymbolType> Lanes<'a, S> {
         // these pages back to the system after every call.
         self.lanes[0].symbols.reserve(LANES * width as usize);
         for lane in &mut self.lanes {
-            lane.symbols.reserve(width as usize / 3);
+            lane.symbols.reserve(width as usize / 3 + width.min(STRETCH_BITS) as usize + 64);
         }
         while kernel::decode(self.table, stream.bytes, &mut self.lanes) {
             for lane in &mut self.lanes {
@@ -140,7 +141,7 @@ fn advance<S: SymbolType>(
 }
 
 /// Decodes one codeword. Returns false if the stream ends before it does.
-#[inline]
+#[inline(always)]
 fn step<S: SymbolType>(
     table: &Table<S>,
     stream: Stream<'_>,

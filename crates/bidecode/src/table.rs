@@ -21,8 +21,8 @@ struct Word {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Table<S> {
-    /// There are 2^`index_bits`, and none has more bits than that or over 4 symbols. The kernels
-    /// rely on it.
+    /// There are 2^`index_bits`, and none has more bits than that or more symbols than bits. The
+    /// kernels rely on it.
     entries: Vec<Entry>,
     index_bits: u8,
     words: Vec<Word>,
@@ -99,7 +99,7 @@ impl<S: SymbolType> Table<S> {
     }
 
     /// The codeword that starts at `position`, and its length. It may overrun the stream's end.
-    #[inline]
+    #[inline(always)]
     pub fn codeword_at(&self, stream: Stream<'_>, position: u64) -> Option<(Symbol, u64)> {
         let (byte, shift) = ((position / 8) as usize, position % 8);
         let index = match (stream.bytes.get(byte..byte + 4), self.order) {
@@ -107,17 +107,23 @@ impl<S: SymbolType> Table<S> {
                 u32::from_be_bytes([a, b, c, d]) << shift >> (32 - self.index_bits)
             }
             (Some(&[a, b, c, d]), BitOrder::Lsb) => u32::from_le_bytes([a, b, c, d]) >> shift,
-            (_, BitOrder::Msb) => {
-                (stream.window(position, self.order) >> (64 - self.index_bits)) as u32
-            }
-            (_, BitOrder::Lsb) => stream.window(position, self.order).reverse_bits() as u32,
+            _ => self.index_at_end(stream, position),
         };
         let entry = self.entries[index as usize & (self.entries.len() - 1)];
         let symbol = match entry.count() {
-            0 => self.escape(stream.window(position, self.order))?,
+            0 => self.escape(stream, position)?,
             _ => entry.first::<S>(),
         };
         Some((symbol, self.lengths[usize::from(symbol)].into()))
+    }
+
+    #[inline(never)]
+    fn index_at_end(&self, stream: Stream<'_>, position: u64) -> u32 {
+        let window = stream.window(position, self.order);
+        match self.order {
+            BitOrder::Msb => (window >> (64 - self.index_bits)) as u32,
+            BitOrder::Lsb => window.reverse_bits() as u32,
+        }
     }
 
     /// Whether the stream ends in the first bits of a codeword, from `position` on.
@@ -129,7 +135,9 @@ impl<S: SymbolType> Table<S> {
         left < self.max_length && self.words.iter().any(continues)
     }
 
-    fn escape(&self, window: u64) -> Option<Symbol> {
+    #[inline(never)]
+    fn escape(&self, stream: Stream<'_>, position: u64) -> Option<Symbol> {
+        let window = stream.window(position, self.order);
         let after = self.escapes.partition_point(|word| word.bits <= window);
         let word = self.escapes[..after].last()?;
         ((word.bits ^ window).leading_zeros() >= word.length.into()).then_some(word.symbol)

@@ -37,7 +37,7 @@ impl PrefixCode {
     pub fn canonical(lengths: &LengthVector) -> Self {
         let counts = counts(lengths);
         let mut next = [0u64; MAX_LENGTH as usize + 1];
-        for level in 1..usize::from(lengths.max_length()) {
+        for level in 1..counts.iter().rposition(|&count| count > 0).unwrap_or(0) {
             next[level + 1] = (next[level] + counts[level] as u64) << 1;
         }
         Self::by_length(lengths, |length| {
@@ -101,21 +101,37 @@ impl PrefixCode {
     /// Gives each symbol in use, in order, the next value for its length.
     fn by_length(lengths: &LengthVector, mut next_value: impl FnMut(usize) -> u64) -> Self {
         let mut words = vec![None; lengths.alphabet_size()];
-        for (word, &length) in words.iter_mut().zip(lengths.as_slice()) {
-            if length > 0 {
-                *word = Codeword::new(next_value(length.into()), length);
-            }
-        }
+        for_each_used(lengths, |symbol, length| {
+            words[symbol] = Codeword::new(next_value(length.into()), length);
+        });
         Self(words)
     }
 }
 
 fn counts(lengths: &LengthVector) -> Counts {
     let mut counts = [0; MAX_LENGTH as usize + 1];
-    for &length in lengths.as_slice() {
-        counts[usize::from(length)] += 1;
-    }
+    for_each_used(lengths, |_, length| counts[usize::from(length)] += 1);
     counts
+}
+
+/// Visits each symbol that has a length. A small block leaves most unused, and a branch on each
+/// would often be mispredicted.
+#[inline(always)]
+fn for_each_used(lengths: &LengthVector, mut visit: impl FnMut(usize, u8)) {
+    for (chunk, first) in lengths.as_slice().chunks(64).zip((0..).step_by(64)) {
+        let (words, rest) = chunk.as_chunks::<8>();
+        let mut used = rest.iter().rev().fold(0, |used, &length| used << 1 | u64::from(length > 0));
+        for &word in words.iter().rev() {
+            // The sum carries into the top bit of each length above 0, and the product gathers those.
+            let tops = (u64::from_le_bytes(word) + 0x7F7F_7F7F_7F7F_7F7F) & 0x8080_8080_8080_8080;
+            used = used << 8 | tops.wrapping_mul(0x0002_0408_1020_4081) >> 56;
+        }
+        while used != 0 {
+            let index = used.trailing_zeros() as usize;
+            visit(first + index, chunk[index]);
+            used &= used - 1;
+        }
+    }
 }
 
 /// As a codeword of 64 bits. Its last bit is always 0.

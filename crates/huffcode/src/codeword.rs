@@ -1,4 +1,4 @@
-use core::{cmp::Ordering, fmt, str::FromStr};
+use core::{cmp::Ordering, fmt, num::NonZeroU8, str::FromStr};
 
 use crate::{Error, MAX_LENGTH};
 
@@ -13,7 +13,8 @@ use crate::{Error, MAX_LENGTH};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Codeword {
     value: u64,
-    length: u8,
+    /// Never zero, so that an absent codeword takes no more room.
+    length: NonZeroU8,
 }
 
 impl Codeword {
@@ -23,7 +24,7 @@ impl Codeword {
     #[inline]
     pub fn new(value: u64, length: u8) -> Option<Self> {
         let fits = (1..=MAX_LENGTH).contains(&length) && value >> (length - 1) <= 1;
-        fits.then_some(Self { value, length })
+        Some(Self { value, length: NonZeroU8::new(length).filter(|_| fits)? })
     }
 
     /// The bits as a number, with the first bit highest.
@@ -35,35 +36,36 @@ impl Codeword {
     /// The number of bits.
     #[inline]
     pub fn length(self) -> u8 {
-        self.length
+        self.length.get()
     }
 
     /// The bits in the order in which they are sent.
     #[inline]
     pub fn bits(self) -> impl DoubleEndedIterator<Item = bool> + ExactSizeIterator + Clone {
-        (0..self.length).rev().map(move |shift| self.value >> shift & 1 == 1)
+        (0..self.length()).rev().map(move |shift| self.value >> shift & 1 == 1)
     }
 
     /// The same bits, last first.
     #[inline]
     pub fn reversed(self) -> Self {
-        Self { value: self.value.reverse_bits() >> (64 - self.length), ..self }
+        Self { value: self.value.reverse_bits() >> (64 - self.length()), ..self }
     }
 
     /// The codeword with 0 and 1 swapped.
     #[inline]
     pub fn mirrored(self) -> Self {
-        Self { value: self.value ^ (u64::MAX >> (64 - self.length)), ..self }
+        Self { value: self.value ^ (u64::MAX >> (64 - self.length())), ..self }
     }
 
     /// Whether `other` starts with this codeword, or equals it.
     #[inline]
     pub fn is_prefix_of(self, other: Self) -> bool {
-        self.length <= other.length && other.value >> (other.length - self.length) == self.value
+        self.length() <= other.length()
+            && other.value >> (other.length() - self.length()) == self.value
     }
 
     fn sort_key(self) -> (u64, u8) {
-        (self.value << (64 - self.length), self.length)
+        (self.value << (64 - self.length()), self.length())
     }
 }
 
@@ -92,13 +94,13 @@ impl FromStr for Codeword {
             return Err(Error::TooLong(text.len()));
         }
         let value = text.bytes().fold(0, |value, digit| value << 1 | u64::from(digit - b'0'));
-        Ok(Self { value, length: text.len() as u8 })
+        Self::new(value, text.len() as u8).ok_or(Error::TooLong(text.len()))
     }
 }
 
 impl fmt::Display for Codeword {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&alloc::format!("{:01$b}", self.value, usize::from(self.length)))
+        f.pad(&alloc::format!("{:01$b}", self.value, usize::from(self.length())))
     }
 }
 

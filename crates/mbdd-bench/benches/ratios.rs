@@ -10,16 +10,20 @@ use bidecode::{BitOrder, Decoder, Encoder, ScenarioDecoder, encode_bits};
 use criterion::Criterion;
 use huffcode::{EquivalentCodes, LengthVector, PrefixCode, Source};
 use mbdd_exact::Analysis;
-use mbdd_sim::{Replayer, Simulation, random_message};
+use mbdd_sim::{Simulation, random_message};
 
 /// The slower benchmark, the faster one, and the target for their ratio.
-const RATIOS: [(&str, &str, &str); 5] = [
-    ("scenario decoder", "simulation kernel", "at least 20"),
+const RATIOS: [(&str, &str, &str); 6] = [
+    ("scenario decoder", "simulation, 1 thread", "at least 60"),
     ("simulation, 1 thread", "simulation, 2 threads", "at least 1.8"),
     ("simulation, 1 thread", "exact analysis", "at least 100"),
+    ("suffix-ordered code", "canonical code", "at most 5"),
     ("worst message, 10 Mbit", "worst message, 1 Mbit", "about 10"),
     ("last 100 symbols of 10 M", "last 100 symbols of 10 k", "about 1"),
 ];
+
+/// The symbols that the scenario decoder reads of each code.
+const SHORT: usize = 50_000;
 
 /// Runs criterion, and keeps its samples for the ratios.
 struct Suite {
@@ -59,11 +63,8 @@ fn nine_symbol_codes() -> Vec<(PrefixCode, Source)> {
 
 fn delays(suite: &mut Suite) {
     let codes = nine_symbol_codes();
-    let messages: Vec<_> =
-        codes.iter().map(|(_, source)| random_message(source, 50_000, 1)).collect();
-    let cases = || codes.iter().map(|(code, _)| code).zip(&messages);
-    let streams: Vec<_> =
-        cases().map(|(code, message)| (code, encode_bits(code, message).unwrap())).collect();
+    let stream = |(code, source): &_| encode_bits(code, &random_message(source, SHORT, 1)).unwrap();
+    let streams: Vec<_> = codes.iter().map(|case| (&case.0, stream(case))).collect();
     suite.time("scenario decoder", || {
         let delays = streams.iter().flat_map(|(code, bits)| {
             let mut decoder = ScenarioDecoder::new(code);
@@ -71,14 +72,9 @@ fn delays(suite: &mut Suite) {
         });
         delays.map(|decision| decision.delay).sum::<i64>()
     });
-    let mut replayer = Replayer::new(&codes[0].0);
-    suite.time("simulation kernel", || {
-        let sums = cases().map(|(code, message)| {
-            replayer.set_code(code);
-            replayer.replay(message).unwrap().tally().decision_bits
-        });
-        sums.sum::<i64>()
-    });
+    // Its time is scaled to a full simulation's symbols, which would take it too long.
+    let scale = (Simulation::DEFAULT_STRINGS * Simulation::DEFAULT_SYMBOLS) as f64 / SHORT as f64;
+    suite.seconds.get_mut("scenario decoder").into_iter().flatten().for_each(|time| *time *= scale);
     for (name, threads) in [("simulation, 1 thread", 1), ("simulation, 2 threads", 2)] {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let simulate = |(code, source): &_| Simulation::new().run(code, source).unwrap().mean_delay;
@@ -86,6 +82,13 @@ fn delays(suite: &mut Suite) {
     }
     let analyse = |(code, source): &_| Analysis::new(code, source).unwrap().mean_delay();
     suite.time("exact analysis", || codes.iter().map(analyse).sum::<f64>());
+}
+
+fn rules(suite: &mut Suite) {
+    let zipf = Source::new((1..=256).map(|rank| 1.0 / f64::from(rank)).collect::<Vec<_>>());
+    let lengths = zipf.unwrap().huffman_lengths();
+    suite.time("canonical code", || PrefixCode::canonical(black_box(&lengths)));
+    suite.time("suffix-ordered code", || PrefixCode::suffix_ordered(black_box(&lengths)));
 }
 
 fn scaling(suite: &mut Suite) {
@@ -111,6 +114,7 @@ fn main() {
     let criterion = criterion.measurement_time(Duration::from_secs(4)).configure_from_args();
     let mut suite = Suite { criterion, seconds: HashMap::new() };
     delays(&mut suite);
+    rules(&mut suite);
     scaling(&mut suite);
     for (slow, fast, target) in RATIOS {
         if let (Some(above), Some(below)) = (suite.summary(slow), suite.summary(fast)) {

@@ -72,6 +72,11 @@ fn a_sample_with_long_runs_steers_the_search() {
     let figures = steered.sample.unwrap();
     assert_eq!(figures.whole, on_sample(&steered.code));
     let own = figures.whole.symbol_delay().unwrap();
+    eprintln!(
+        "DBG {own} {:?} {:?}",
+        on_sample(&modelled.code).symbol_delay(),
+        figures.held_out.unwrap().symbol_delay()
+    );
     assert!(own < 0.9 * on_sample(&modelled.code).symbol_delay().unwrap());
     assert!(figures.held_out.unwrap().symbol_delay().unwrap() < 1.3 * own);
     assert_eq!(steered.profile.delay, Delay::of(&steered.code, &english()).unwrap());

@@ -1,9 +1,9 @@
 //! The inner loops in portable Rust. Bounds are checked once for many rounds, not in each.
 
 use alloc::vec::Vec;
-use core::array;
+use core::{array, ptr};
 
-use super::{Codebook, Lane, ROUND_BITS};
+use super::{Codebook, Lane, ROUND_BITS, STRETCH_BITS};
 use crate::{
     BitOrder, SymbolType,
     entries::{self, Entry, MAX_INDEX_BITS, Shape, Short},
@@ -76,28 +76,29 @@ pub(super) fn decode<S: SymbolType, const N: usize, const MSB: bool>(
     // A round loads 8 bytes from the byte in which it starts.
     let loadable = 8 * bytes.len().saturating_sub(7) as u64;
     loop {
-        let room: [u64; N] = array::from_fn(|i| {
-            lanes[i].limit.min(loadable).saturating_sub(lanes[i].position) / ROUND_BITS
-        });
-        let Some((rounds, busy)) = (0..N).map(|i| (room[i], i)).filter(|lane| lane.0 > 0).min()
-        else {
+        let limits: [u64; N] = array::from_fn(|i| lanes[i].limit.min(loadable));
+        let room: [u64; N] = array::from_fn(|i| limits[i].saturating_sub(lanes[i].position));
+        let Some(busy) = room.iter().position(|&room| room >= ROUND_BITS) else {
             return false;
         };
-        let rounds = rounds.min(256) as usize;
-        let starts: [*mut S; N] = array::from_fn(|i| {
-            let symbols = &mut lanes[i].symbols;
-            // A look-up keeps at most 4 symbols, but writes 8 bytes.
-            symbols.reserve(4 * LOOKUPS * rounds + 8);
-            symbols.as_mut_ptr().wrapping_add(symbols.len())
-        });
+        let (mut positions, mut lasts, mut outputs) = ([0; N], [0; N], [ptr::null_mut(); N]);
+        for i in 0..N {
+            // A symbol takes at least a bit, and a look-up writes 8 bytes.
+            let stretch = room[i].min(STRETCH_BITS);
+            let Lane { position, symbols, .. } = &mut lanes[i];
+            symbols.reserve(stretch as usize + 8);
+            (positions[i], lasts[i]) = (*position, (*position + stretch).wrapping_sub(ROUND_BITS));
+            outputs[i] = symbols.as_mut_ptr().wrapping_add(symbols.len());
+        }
+        let starts = outputs;
         // A finished lane shadows a busy one, writing the same symbols to the same place.
-        let leader: [usize; N] = array::from_fn(|i| if room[i] > 0 { i } else { busy });
-        let mut positions = leader.map(|i| lanes[i].position);
-        let mut outputs = leader.map(|i| starts[i]);
-        // SAFETY: each position has `rounds` rounds before `loadable`, and each output their room.
+        for i in (0..N).filter(|&i| room[i] < ROUND_BITS) {
+            (positions[i], lasts[i], outputs[i]) = (positions[busy], lasts[busy], outputs[busy]);
+        }
+        // SAFETY: each stretch ends before `loadable`, and each output has room for its stretch.
         let stalled =
-            unsafe { run::<S, N, MSB>(cpu, table, bytes, &mut positions, &mut outputs, rounds) };
-        for i in (0..N).filter(|&i| room[i] > 0) {
+            unsafe { run::<S, N, MSB>(cpu, table, bytes, &mut positions, &lasts, &mut outputs) };
+        for i in (0..N).filter(|&i| room[i] >= ROUND_BITS) {
             let lane = &mut lanes[i];
             lane.position = positions[i];
             // SAFETY: `run` wrote every symbol from `starts[i]` to `outputs[i]`, within capacity.
@@ -116,24 +117,24 @@ pub(super) fn decode<S: SymbolType, const N: usize, const MSB: bool>(
 ///
 /// # Safety
 ///
-/// 8 bytes must be readable at each position below `positions[i] + rounds * ROUND_BITS`, and
-/// `4 * LOOKUPS * rounds + 8` symbols writable at each output.
+/// 8 bytes must be readable at each position up to `lasts[i]`, where the last round may start. Each
+/// output needs room for a symbol for each bit up to that round's end, and for 8 more.
 #[inline(always)]
 unsafe fn run<S: SymbolType, const N: usize, const MSB: bool>(
     cpu: impl Lookup,
     table: &Table<S>,
     bytes: &[u8],
     positions: &mut [u64; N],
+    lasts: &[u64; N],
     outputs: &mut [*mut S; N],
-    rounds: usize,
 ) -> bool {
     let entries = Entries::new(table);
     let mut cursors = *outputs;
     let mut stalled = false;
-    for _ in 0..rounds {
+    while (0..N).all(|i| positions[i] <= lasts[i]) {
         // A marker bit at the far end of each window counts the bits that are shifted out.
         let mut windows: [u64; N] = array::from_fn(|i| {
-            // SAFETY: a round advances by at most ROUND_BITS, so the caller has covered this load.
+            // SAFETY: the position is at most the last, so the caller has covered this load.
             let word =
                 unsafe { bytes.as_ptr().add((positions[i] / 8) as usize).cast::<[u8; 8]>().read() };
             match MSB {
@@ -148,7 +149,7 @@ unsafe fn run<S: SymbolType, const N: usize, const MSB: bool>(
         }
         for _ in 0..LOOKUPS {
             for (window, cursor) in windows.iter_mut().zip(&mut cursors) {
-                // SAFETY: the cursor has moved by at most 4 symbols for each earlier look-up.
+                // SAFETY: the cursor has moved by at most one symbol for each bit read.
                 unsafe { cpu.lookup::<S, MSB>(entries, window, cursor) };
             }
         }

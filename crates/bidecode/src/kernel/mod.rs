@@ -16,6 +16,8 @@ use crate::{
 
 /// The most bits that a lane reads between two checks: five look-ups.
 pub(crate) const ROUND_BITS: u64 = 5 * MAX_INDEX_BITS as u64;
+/// The bits of a lane for which a kernel makes room at once.
+pub(crate) const STRETCH_BITS: u64 = 1 << 13;
 
 /// A forward decoding run over one part of a stream.
 #[derive(Clone, Debug)]
