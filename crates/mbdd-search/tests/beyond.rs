@@ -62,7 +62,8 @@ fn the_pattern_that_is_found_gives_the_code_and_is_the_best_of_all() {
 #[test]
 fn a_sample_with_long_runs_steers_the_search() {
     let heads = random_message(&english(), 4000, 1);
-    let runs = heads.iter().enumerate().flat_map(|(i, &head)| vec![head; 1 + i * 7 % 23]);
+    // Of the codes that suit the model, few also end the runs of these symbols early.
+    let runs = heads.iter().flat_map(|&head| vec![head; if head % 4 == 1 { 30 } else { 1 }]);
     let sample: Vec<Symbol> = runs.collect();
     let on_sample = |code: &PrefixCode| Replayer::new(code).replay(&sample).unwrap().tally();
     let search = quick().objective(Objective::SymbolDelay);

@@ -6,7 +6,7 @@ use super::{
     landmark::{decodes, resynchronise},
 };
 use crate::{
-    deflate::{Block, Cursor, Listing, WINDOW, Window},
+    deflate::{Block, Cursor, Listing, MAX_TOKEN_BITS, WINDOW, Window},
     error::Result,
     source::Source,
 };
@@ -14,6 +14,9 @@ use crate::{
 /// How far after its first sign the end of unlisted damage is looked for, in bytes. Longer damage
 /// makes a gap that no match reaches across.
 const DISTANCES: [u64; 8] = [0, 256, 512, 1024, 2048, 4096, 6144, 10240];
+
+/// The most bytes before a proven boundary that a second look may save.
+const SECOND_LOOK: usize = 1 << 12;
 
 /// Where decoding goes on, and what is known of the gap before that.
 pub struct Resumption {
@@ -40,7 +43,11 @@ pub fn resume_in_block(
             starts.push(cursor.clone());
             let probe = Probe::run(source, scratch, judge.cells, cursor.clone())?;
             if let Some(gap) = gap_before(source, judge, &cursor, &probe)? {
-                return first_trusted(source, judge, &starts, cursor.bit, gap, is_hole);
+                let trusted = first_trusted(source, judge, &starts, cursor.bit, gap, is_hole)?;
+                if is_hole && trusted.as_ref().is_some_and(|first| first.cursor.bit == cursor.bit) {
+                    return first_shared(source, judge, from, cursor, gap).map(Some);
+                }
+                return Ok(trusted);
             }
             if probe.odds.is_none() && stays_in_block(source, cursor.clone(), probe.end)? {
                 continue;
@@ -106,4 +113,38 @@ fn first_trusted(
         }));
     }
     Ok(None)
+}
+
+/// Once the gap before a proven boundary is known, the runs that led to it can be judged. Those that
+/// keep the habit have the true one among them, and merge earlier than all did.
+fn first_shared(
+    source: &mut Source,
+    judge: &Judge,
+    from: u64,
+    proven: Cursor,
+    gap: u64,
+) -> Result<Resumption> {
+    // The boundaries of every such run, each with the gap before it.
+    let mut shared: Option<Vec<(u64, u64)>> = None;
+    for bit in from..proven.bit.min(from + u64::from(MAX_TOKEN_BITS)) {
+        let listing = Listing::read(source, Cursor { bit, ..proven.clone() }, SECOND_LOOK)?;
+        let steps = &listing.steps;
+        let end = match steps.binary_search_by_key(&proven.bit, |step| step.bit) {
+            Ok(end) => end,
+            Err(end) if steps.get(end).is_none() && steps[end - 1].offset >= SECOND_LOOK => {
+                shared = None;
+                break;
+            }
+            Err(_) => continue,
+        };
+        let Some(first_gap) = gap.checked_sub(steps[end].offset as u64) else { continue };
+        let origin = judge.cells.len() as isize + first_gap as isize;
+        if !(0..end).any(|step| judge.fails(&listing, origin, step, 0)) {
+            let own = steps[..end].iter().map(|step| (step.bit, first_gap + step.offset as u64));
+            let own: Vec<_> = own.collect();
+            shared.get_or_insert_with(|| own.clone()).retain(|boundary| own.contains(boundary));
+        }
+    }
+    let (bit, gap) = shared.and_then(|all| all.first().copied()).unwrap_or((proven.bit, gap));
+    Ok(Resumption { cursor: Cursor { bit, ..proven }, gap: Some(gap), odds: None })
 }

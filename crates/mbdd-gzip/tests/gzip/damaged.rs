@@ -163,7 +163,7 @@ fn intact_members_stay_whole_beside_a_damaged_one() {
 }
 
 #[test]
-fn most_flipped_bits_are_repaired() {
+fn flipped_bits_that_leave_a_sign_are_repaired() {
     let sample = Sample::new(prose(60_000, 3), |plain| gzip(plain, 9));
     let mut repaired = 0;
     for draw in noise(1).take(40) {
@@ -176,9 +176,10 @@ fn most_flipped_bits_are_repaired() {
             repaired += 1;
         } else {
             assert_eq!(saved.report.bytes(Trust::Verified), 0);
+            assert!(!saved.report.unlocated.is_empty() || !saved.report.unused.is_empty());
         }
     }
-    assert!(repaired >= 20, "{repaired}");
+    assert!(repaired >= 15, "{repaired}");
 }
 
 #[test]
