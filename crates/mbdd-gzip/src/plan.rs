@@ -11,6 +11,12 @@ pub const MAX_RATIO: u64 = 64;
 /// What the trailers of one file may claim beyond that, in all, so that a forged size cannot fill a disk.
 pub const ALLOWANCE: u64 = 16 << 20;
 
+/// Whether to believe a size that no decoding led up to. Any four bytes spell one, and at the file's
+/// end a long filler would put nothing in its place.
+pub fn is_worth_filling(missing: u64, ends_file: bool) -> bool {
+    !ends_file || missing <= ALLOWANCE
+}
+
 pub enum Piece {
     /// Tokens from the bit `start` on, in the block whose header is at `header` and those after it.
     Run { header: u64, start: u64, length: u64 },

@@ -12,7 +12,7 @@ use crate::{
     error::{Error, Result},
     locate::{Landmark, next_landmark},
     member::{FIXED_HEADER, Header, Trailer},
-    plan::{ALLOWANCE, MAX_RATIO, Piece, Plan},
+    plan::{ALLOWANCE, MAX_RATIO, Piece, Plan, is_worth_filling},
     source::{Pass, Source},
     survey::{Member, Tools, survey},
     verify::verify,
@@ -166,7 +166,11 @@ fn pass_over(
     let is_listed = !source.holes_in(bytes.clone()).is_empty();
     let mut cause = if next.is_some() { Cause::Headless } else { Cause::Foreign };
     // A member that has lost every header may still have its trailer.
-    let fits = |trailer: Trailer| (length / 2..=length * MAX_RATIO).contains(&trailer.size.into());
+    let ends_file = bytes.end == source.length();
+    let fits = |trailer: Trailer| {
+        let size = trailer.size.into();
+        (length / 2..=length * MAX_RATIO).contains(&size) && is_worth_filling(size, ends_file)
+    };
     if next.is_none()
         && let Some((trailer, _)) = Trailer::last_in(source, bytes.clone(), fits)?
     {

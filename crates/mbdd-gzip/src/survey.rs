@@ -11,7 +11,7 @@ use crate::{
         Habit, Judge, Landmark, Probe, Resumption, gap_before, next_landmark, resume_in_block,
     },
     member::{self, TRAILER, Trailer},
-    plan::Plan,
+    plan::{Plan, is_worth_filling},
     repair::Suspect,
     run::{Place, Recent, Run},
     source::{Barrier, Hole, Pass, Source},
@@ -294,10 +294,13 @@ impl Survey<'_, '_> {
         self.plan.push_gap(cut.bit..landmark.bit(), None, None);
         self.plan.end = end;
         let has_ended = was_last && is_hole && landmark.bit() > from + MERGING_BITS;
+        let (plan, ends_file) = (&self.plan, end == source.length());
+        let fits = |trailer: Trailer| {
+            plan.fits(trailer, 0) && is_worth_filling(trailer.missing(plan.length()), ends_file)
+        };
         if matches!(landmark, Landmark::Member(_))
             && !has_ended
-            && let Some((trailer, end)) =
-                Trailer::last_in(source, from / 8..end, |trailer| self.plan.fits(trailer, 0))?
+            && let Some((trailer, end)) = Trailer::last_in(source, from / 8..end, fits)?
         {
             self.close(Some(trailer), end);
         }

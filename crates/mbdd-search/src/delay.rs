@@ -44,23 +44,55 @@ pub(crate) fn is_below(value: f64, other: f64) -> bool {
     value < other * (1.0 - 1e-10)
 }
 
+/// How much work a code's figures get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Precision {
+    /// Those of an exact analysis.
+    states: usize,
+    /// A simulation has one in this many of its usual symbols.
+    pub thinning: usize,
+}
+
+impl Default for Precision {
+    fn default() -> Self {
+        Self::FULL
+    }
+}
+
+impl Precision {
+    pub const FULL: Self = Self { states: usize::MAX, thinning: 1 };
+    /// Exact only for codes that hardly wait, and otherwise within about half a percent.
+    pub const ROUGH: Self = Self { states: 64, thinning: 32 };
+}
+
 /// A code with its delay, and the analysis from which more figures can be had.
 #[derive(Clone, Debug)]
 pub(crate) struct Measured {
     pub code: PrefixCode,
     pub delay: Delay,
     pub analysis: Option<Analysis>,
+    pub precision: Precision,
 }
 
 impl Measured {
     pub fn new(code: PrefixCode, source: &Source) -> Result<Self, Error> {
+        Self::with(code, source, Precision::FULL)
+    }
+
+    pub fn with(code: PrefixCode, source: &Source, precision: Precision) -> Result<Self, Error> {
         code.mean_length(source)?;
-        if let Ok(analysis) = Analysis::new(&code, source) {
-            return Ok(Self { code, delay: Delay::exact(&analysis), analysis: Some(analysis) });
+        if let Ok(analysis) = Analysis::with_budget(&code, source, precision.states) {
+            return Ok(Self {
+                code,
+                delay: Delay::exact(&analysis),
+                analysis: Some(analysis),
+                precision,
+            });
         }
-        let estimate = Simulation::new().run(&code, source)?;
+        let strings = Simulation::DEFAULT_STRINGS / precision.thinning as u64;
+        let estimate = Simulation::new().strings(strings).run(&code, source)?;
         let (mean_delay, symbol_delay) = (estimate.mean_delay, estimate.symbol_delay);
         let delay = Delay { mean_delay, symbol_delay, std_error: Some(estimate.std_error) };
-        Ok(Self { code, delay, analysis: None })
+        Ok(Self { code, delay, analysis: None, precision })
     }
 }

@@ -5,7 +5,10 @@ use huffcode::{PrefixCode, Source};
 use mbdd_exact::{Analysis, WorstCase};
 use mbdd_sim::{Replayer, random_message};
 
-use crate::{Delay, Error, MMeasure, delay::Measured};
+use crate::{
+    Delay, Error, MMeasure,
+    delay::{Measured, Precision},
+};
 
 const SHARES: [f64; 3] = [0.5, 0.99, 0.999];
 
@@ -34,31 +37,45 @@ pub struct Profile {
 impl Profile {
     /// Computes the figures exactly where the state budget allows it.
     pub fn of(code: &PrefixCode, source: &Source) -> Result<Self, Error> {
-        Self::with(code, source, || Waits::of(&Measured::new(code.clone(), source)?, source))
+        Self::with(code, source, Precision::FULL)
+    }
+
+    pub(crate) fn with(
+        code: &PrefixCode,
+        source: &Source,
+        precision: Precision,
+    ) -> Result<Self, Error> {
+        let measure = || Measured::with(code.clone(), source, precision);
+        Self::beside(code, source, precision, || Waits::of(&measure()?, source))
     }
 
     pub(crate) fn of_measured(measured: &Measured, source: &Source) -> Result<Self, Error> {
-        Self::with(&measured.code, source, || Waits::of(measured, source))
+        Self::beside(&measured.code, source, measured.precision, || Waits::of(measured, source))
     }
 
     /// The list's size takes as long as the waits, and needs nothing from them.
-    fn with(
+    fn beside(
         code: &PrefixCode,
         source: &Source,
+        precision: Precision,
         waits: impl FnOnce() -> Result<Waits, Error> + Send,
     ) -> Result<Self, Error> {
-        let list =
-            || (mbdd_exact::list_size(code, source), mbdd_exact::spoiled_symbols(code, source));
-        let (waits, (list, spoiled)) = rayon::join(waits, list);
-        let (Waits { delay, quantiles, worst_case }, list) = (waits?, list.ok());
+        let list = || {
+            let is_exact = precision == Precision::FULL || code.is_fix_free();
+            let list = is_exact.then(|| mbdd_exact::list_size(code, source).ok()).flatten();
+            let work = list.map_or_else(|| simulated_work(code, source, precision), |l| l.mean);
+            (work, list.map(|list| list.max), mbdd_exact::spoiled_symbols(code, source).ok())
+        };
+        let (waits, (work_per_bit, max_list_size, spoiled_symbols)) = rayon::join(waits, list);
+        let Waits { delay, quantiles, worst_case } = waits?;
         Ok(Self {
             mean_length: code.mean_length(source)?,
             delay,
             symbol_delay_quantiles: quantiles,
             worst_case,
-            work_per_bit: list.map_or_else(|| simulated_work(code, source), |list| list.mean),
-            max_list_size: list.map(|list| list.max),
-            spoiled_symbols: spoiled.ok(),
+            work_per_bit,
+            max_list_size,
+            spoiled_symbols,
             m_measure: MMeasure::of(code),
         })
     }
@@ -72,10 +89,13 @@ struct Waits {
 }
 
 impl Waits {
-    fn of(Measured { code, delay, analysis }: &Measured, source: &Source) -> Result<Self, Error> {
+    fn of(
+        Measured { code, delay, analysis, precision }: &Measured,
+        source: &Source,
+    ) -> Result<Self, Error> {
         let quantiles = match analysis {
             Some(analysis) => analysis.symbol_delay_quantiles(SHARES),
-            None => simulated_quantiles(code, source)?,
+            None => simulated_quantiles(code, source, *precision)?,
         };
         Ok(Self {
             delay: *delay,
@@ -85,8 +105,12 @@ impl Waits {
     }
 }
 
-fn simulated_quantiles(code: &PrefixCode, source: &Source) -> Result<[Option<u64>; 3], Error> {
-    let message = random_message(source, 1 << 20, 0);
+fn simulated_quantiles(
+    code: &PrefixCode,
+    source: &Source,
+    precision: Precision,
+) -> Result<[Option<u64>; 3], Error> {
+    let message = random_message(source, (1 << 20) / precision.thinning, 0);
     let length = |&symbol| code.codeword(symbol).map_or(0, |word| i64::from(word.length()));
     let mut replayer = Replayer::new(code);
     let replay = replayer.replay(&message)?;
@@ -104,8 +128,10 @@ fn simulated_quantiles(code: &PrefixCode, source: &Source) -> Result<[Option<u64
     Ok(SHARES.map(|share| waits.get((share * message.len() as f64) as usize).copied()))
 }
 
-fn simulated_work(code: &PrefixCode, source: &Source) -> f64 {
-    let words = random_message(source, 1 << 16, 0).into_iter().filter_map(|s| code.codeword(s));
+fn simulated_work(code: &PrefixCode, source: &Source, precision: Precision) -> f64 {
+    let words = random_message(source, (1 << 16) / precision.thinning, 0)
+        .into_iter()
+        .filter_map(|s| code.codeword(s));
     let (mut decoder, mut bits, mut pointers) = (ScenarioDecoder::new(code), 0, 0);
     for bit in words.flat_map(|word| word.bits().rev()) {
         bits += usize::from(decoder.push(bit).is_ok());
@@ -123,8 +149,10 @@ mod tests {
         let code: PrefixCode = "00, 01, 100, 101, 110, 111".parse().unwrap();
         let source = Source::dyadic(&code.lengths());
         let exact = Profile::of(&code, &source).unwrap();
-        assert!((simulated_work(&code, &source) - exact.work_per_bit).abs() < 0.01);
-        let simulated = simulated_quantiles(&code, &source).unwrap();
+        assert!(
+            (simulated_work(&code, &source, Precision::FULL) - exact.work_per_bit).abs() < 0.01
+        );
+        let simulated = simulated_quantiles(&code, &source, Precision::FULL).unwrap();
         for (simulated, exact) in simulated.into_iter().zip(exact.symbol_delay_quantiles) {
             assert!(simulated.unwrap().abs_diff(exact.unwrap()) <= 2, "{simulated:?} {exact:?}");
         }

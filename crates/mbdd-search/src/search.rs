@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::{
     Delay, Effort, Error, Lengths, Method, Objective, Profile, Progress, SampleDelay, TopM,
-    delay::{Measured, is_below},
+    delay::{Measured, Precision, is_below},
     exhaustive, local, patterns,
     sample::Sample,
     score::Scorer,
@@ -53,6 +53,7 @@ pub struct Search {
     pub(crate) progress: Progress,
     pub(crate) sample: Option<Arc<Sample>>,
     pub(crate) max_spoiled: Option<f64>,
+    pub(crate) precision: Precision,
 }
 
 /// The code that a method picked.
@@ -143,7 +144,7 @@ impl Search {
 
         let (picked, canonical) = rayon::join(
             || search.pick(&vectors, source),
-            || Measured::new(canonical.clone(), source),
+            || self.measure(canonical.clone(), source),
         );
         let (picked, canonical) = (picked?, canonical?);
         let delay = |measured: &Measured| measured.delay.get(self.objective);
@@ -247,14 +248,18 @@ impl Search {
     /// much as the whole, so that a code cannot win by fitting the part that steered.
     fn best_of(&self, codes: Vec<PrefixCode>, source: &Source) -> Result<Measured, Error> {
         let Some(sample) = &self.sample else {
-            let measured = codes.into_par_iter().map(|code| Measured::new(code, source));
+            let measured = codes.into_par_iter().map(|code| self.measure(code, source));
             let measured = measured.collect::<Result<Vec<_>, _>>()?;
             return first_least(measured, |measured| measured.delay.get(self.objective));
         };
         let replay = |code| Ok((self.delays_on(sample, &code, source)?, code));
         let replayed = codes.into_par_iter().map(replay).collect::<Result<Vec<_>, Error>>()?;
         let (_, code) = first_least(replayed, |([whole, held_out], _)| whole + held_out)?;
-        Measured::new(code, source)
+        self.measure(code, source)
+    }
+
+    fn measure(&self, code: PrefixCode, source: &Source) -> Result<Measured, Error> {
+        Measured::with(code, source, self.precision)
     }
 }
 

@@ -5,9 +5,9 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use crate::{
-    Delay, Error, Family, FixFree, Frontier, Lengths, Method, Point, Profile, Progress,
+    Delay, Effort, Error, Family, FixFree, Frontier, Lengths, Method, Point, Profile, Progress,
     ROBUST_SPOILED, Random, Search,
-    delay::is_below,
+    delay::{Precision, is_below},
     exhaustive, local,
     score::Scorer,
     search,
@@ -24,6 +24,10 @@ const TILTS: [f64; 14] =
 const MAX_LISTED: usize = 256;
 /// A candidate's delay is estimated on one symbol for this many units of the effort's work.
 const WORK_PER_ESTIMATED_SYMBOL: u64 = 1000;
+
+/// At low effort, frontiers for a larger alphabet than bytes and an end mark get rough figures.
+/// Exact ones would take ten times as long as the search.
+const MAX_QUICKLY_EXACT: usize = 257;
 
 /// What the codes of a frontier are measured against.
 pub(crate) struct Baseline {
@@ -53,11 +57,6 @@ impl Baseline {
         };
         Ok(Self { lengths, huffman, covered, max_length, least })
     }
-
-    fn point(&self, family: Family, code: PrefixCode, source: &Source) -> Result<Point, Error> {
-        let profile = Profile::of(&code, source)?;
-        Ok(Point::new(family, code, profile, self.least))
-    }
 }
 
 impl Search {
@@ -73,28 +72,50 @@ impl Search {
         search.frontier_from(start, source, &baseline, Some(max_spoiled))
     }
 
+    /// The same search, with the precision of a frontier's figures.
+    fn for_frontier(&self, baseline: &Baseline) -> Self {
+        let is_large = exhaustive::used(&baseline.lengths) > MAX_QUICKLY_EXACT;
+        let is_rough = is_large && self.effort == Effort::Low;
+        Self {
+            precision: if is_rough { Precision::ROUGH } else { Precision::FULL },
+            ..self.clone()
+        }
+    }
+
+    fn point(
+        &self,
+        family: Family,
+        code: PrefixCode,
+        source: &Source,
+        baseline: &Baseline,
+    ) -> Result<Point, Error> {
+        let profile = Profile::with(&code, source, self.for_frontier(baseline).precision)?;
+        Ok(Point::new(family, code, profile, baseline.least))
+    }
+
     /// The two baselines and the Huffman code.
     pub(crate) fn frontier_start(
         &self,
         source: &Source,
         baseline: &Baseline,
     ) -> Result<Frontier, Error> {
-        let search = self.clone().method(Method::Auto);
+        let search = self.for_frontier(baseline).method(Method::Auto);
         let (huffman, analysed) = search.run_with_canonical(source, &baseline.huffman)?;
         let canonical = || {
             let code = PrefixCode::canonical(&baseline.lengths);
             if code != analysed.code {
-                return baseline.point(Family::Canonical, code, source);
+                return self.point(Family::Canonical, code, source, baseline);
             }
             let profile = Profile::of_measured(&analysed, source)?;
             Ok(Point::new(Family::Canonical, code, profile, baseline.least))
         };
         let suffix_ordered = || {
-            baseline.point(
-                Family::SuffixOrdered,
-                PrefixCode::suffix_ordered(&baseline.lengths),
-                source,
-            )
+            let (family, code) =
+                (Family::SuffixOrdered, PrefixCode::suffix_ordered(&baseline.lengths));
+            match code == huffman.code {
+                true => Ok(Point::new(family, code, huffman.profile.clone(), baseline.least)),
+                false => self.point(family, code, source, baseline),
+            }
         };
         let (canonical, suffix_ordered) = rayon::join(canonical, suffix_ordered);
         let best = Point::new(Family::Huffman, huffman.code, huffman.profile, baseline.least);
@@ -126,7 +147,7 @@ impl Search {
         let codes = self.candidates(&points[..2], fix_free.code, source, baseline)?;
         let measure = |code: PrefixCode| {
             let family = if code.is_fix_free() { Family::FixFree } else { Family::Relaxed };
-            baseline.point(family, code, source)
+            self.point(family, code, source, baseline)
         };
         // Two at a time, so that memory does not grow with the threads.
         for pair in codes.chunks(2) {
@@ -148,7 +169,7 @@ impl Search {
         let spoiled = points[points.len() - 1].profile.spoiled_symbols.unwrap_or(f64::INFINITY);
         if let Some(limit) = max_spoiled.filter(|&limit| spoiled > limit) {
             let code = self.robust_within(covered, *max_length, limit, work / 2)?.code;
-            frontier.robust = Some(baseline.point(Family::FixFree, code, source)?);
+            frontier.robust = Some(self.point(Family::FixFree, code, source, baseline)?);
         }
         Ok(frontier)
     }

@@ -121,3 +121,14 @@ proptest! {
         prop_assert!(code.is_fix_free() && spoiled_symbols(&code, &source).unwrap() <= limit + 1e-9);
     }
 }
+
+#[test]
+fn a_quick_frontier_of_a_large_alphabet_labels_its_figures_as_simulated() {
+    let source =
+        Source::new((1..=260).map(|rank| 1.0 / f64::from(rank)).collect::<Vec<_>>()).unwrap();
+    let frontier = quick().tradeoff(&source, &Lengths::optimal()).unwrap();
+    let huffman = &frontier.points()[1];
+    let (rough, exact) = (huffman.profile.delay, Delay::of(&huffman.code, &source).unwrap());
+    assert!((rough.mean_delay - exact.mean_delay).abs() < 4.0 * rough.std_error.unwrap());
+    assert_eq!(frontier.points().last().unwrap().profile.delay.std_error, None);
+}
