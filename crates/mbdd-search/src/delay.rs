@@ -61,7 +61,7 @@ impl Default for Precision {
 
 impl Precision {
     pub const FULL: Self = Self { states: usize::MAX, thinning: 1 };
-    /// Exact only for codes that hardly wait, and otherwise within about half a percent.
+    /// Exact only for codes that hardly wait, and otherwise mostly within a percent.
     pub const ROUGH: Self = Self { states: 64, thinning: 32 };
 }
 

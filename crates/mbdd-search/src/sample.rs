@@ -10,7 +10,8 @@ use crate::{Error, Objective, Random, score::Waits};
 /// steer a search.
 pub const MIN_SAMPLE: usize = 1 << 14;
 
-const BLOCK: usize = 1024;
+/// A prime, so that records of a fixed size do not put like parts into the blocks held out.
+const BLOCK: usize = 1021;
 /// The last block of each group is held out.
 const GROUP: usize = 4 * BLOCK;
 /// A drawn message is made of this many pieces, or more. Longer pieces keep the long waits whole,

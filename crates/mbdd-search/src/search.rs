@@ -244,8 +244,8 @@ impl Search {
         Ok(sample.delay(code, true)?.means(self.objective, code.mean_length(source)?))
     }
 
-    /// The first of the codes that has the least delay. With a sample, the part held out counts as
-    /// much as the whole, so that a code cannot win by fitting the part that steered.
+    /// The first of the codes that has the least delay. With a sample, that is on all of it, the part
+    /// held out included. The codes are too few to be fitted to it.
     fn best_of(&self, codes: Vec<PrefixCode>, source: &Source) -> Result<Measured, Error> {
         let Some(sample) = &self.sample else {
             let measured = codes.into_par_iter().map(|code| self.measure(code, source));
@@ -254,7 +254,7 @@ impl Search {
         };
         let replay = |code| Ok((self.delays_on(sample, &code, source)?, code));
         let replayed = codes.into_par_iter().map(replay).collect::<Result<Vec<_>, Error>>()?;
-        let (_, code) = first_least(replayed, |([whole, held_out], _)| whole + held_out)?;
+        let (_, code) = first_least(replayed, |([whole, _], _)| *whole)?;
         self.measure(code, source)
     }
 
