@@ -26,9 +26,9 @@ pub enum Method {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Effort {
-    /// A fraction of a second.
+    /// About a second or less.
     Low,
-    /// About ten seconds on two cores.
+    /// Five to ten seconds on two cores.
     #[default]
     Normal,
     /// About two minutes on two cores.

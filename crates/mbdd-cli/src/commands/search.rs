@@ -27,7 +27,8 @@ const FRAGILE: f64 = 100.0;
 
 #[derive(Args)]
 struct SearchArgs {
-    /// The budget of work: under a second, about 10 seconds or about 2 minutes on two cores
+    /// The budget of work: about a second, up to 10 seconds or up to 2 minutes on two cores; a
+    /// frontier takes three times that
     #[arg(long, default_value_t, value_parser = named::<Effort>(Effort::NAMES))]
     effort: Effort,
     /// The delay to make small
