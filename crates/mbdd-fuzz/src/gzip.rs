@@ -30,7 +30,10 @@ fn are_members(bytes: &[u8]) -> bool {
     bytes.is_empty() || rests.any(are_members)
 }
 
-libfuzzer_sys::fuzz_target!(|input: (bool, Vec<(u8, u16, u16)>, &[u8])| {
+/// Its kind, its place and a value.
+type Edit = (u8, u16, u16);
+
+libfuzzer_sys::fuzz_target!(|input: (bool, Vec<Edit>, &[u8])| {
     let (is_bare, edits, extra) = input;
     let mut file = [&ORIGINAL.1[..if is_bare { 10 } else { ORIGINAL.1.len() }], extra].concat();
     let mut holes = Vec::new();

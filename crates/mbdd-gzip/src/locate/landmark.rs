@@ -88,7 +88,7 @@ fn candidate(stretch: &Stretch, start: u64, end: u64, only_stored: bool) -> Opti
                 && let (Some(block), body) = Block::read(stretch, bit)
                 && body <= stretch.end
                 // Encoders pad with zeros, which tells where the header starts.
-                && !(block.is_stored() && stretch.peek(bit + 3) % (1 << (body - 35 - bit)) != 0)
+                && (!block.is_stored() || stretch.peek(bit + 3).is_multiple_of(1 << (body - 35 - bit)))
             {
                 return Some(Landmark::Block(bit));
             }
