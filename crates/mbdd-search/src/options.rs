@@ -31,7 +31,7 @@ pub enum Effort {
     /// Five to ten seconds on two cores.
     #[default]
     Normal,
-    /// About two minutes on two cores.
+    /// Up to two minutes on two cores.
     High,
 }
 
