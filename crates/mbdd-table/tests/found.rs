@@ -165,6 +165,19 @@ fn named_columns_settle_a_guess() {
 }
 
 #[test]
+fn symbols_that_look_like_markup_stay_symbols() {
+    for (text, name) in [
+        ("symbol,weight\na,3\n\"b | c\n|---|\nd\",1\n", "b | c\n|---|\nd"),
+        ("symbol,weight\na,3\n\\begin{tabular}{ll},1\n", "\\begin{tabular}{ll}"),
+        ("a,3\n\\begin{array},1\n", "\\begin{array}"),
+    ] {
+        let table = resolve(Table::parse(text.as_bytes(), Weight).unwrap(), Weight).unwrap();
+        assert_eq!(table.source().weights(), [3.0, 1.0], "{text}");
+        assert_eq!(table.labels()[1], mbdd_table::Label::Name(name.into()));
+    }
+}
+
+#[test]
 fn our_own_markdown_latex_and_arrays_read_back() {
     let mut names: Vec<String> = ('!'..='~').map(String::from).collect();
     names.extend([" ", "\n", "50% & more"].map(String::from));

@@ -78,6 +78,10 @@ impl Reader {
         // What is refused as JSON or TOML may be Python. If not, the first error tells more.
         let or_literal = |error| literal::parse(text).map_err(|_| error);
         let start = text.trim_start();
+        // Its symbols may look like anything, such as the tokens of a LaTeX text.
+        if sheet::has_plain_header(start) {
+            return from_sheet(sheet::split(text)?);
+        }
         // A typeset table may stand in a group, whose brace would pass for JSON's.
         let grouped = start.starts_with("{\\").then(|| typeset::latex(text));
         if let Some(sheet) = grouped.flatten() {

@@ -59,6 +59,16 @@ pub(crate) fn counted_lines(text: &str) -> Option<Sheet> {
     is_counted.then(|| Sheet { counts_first: true, ..Sheet::new(rows, b' ') })
 }
 
+/// Whether the first line is only the names of several columns, with delimiters between them.
+pub(crate) fn has_plain_header(text: &str) -> bool {
+    let first = text.lines().next().unwrap_or_default();
+    let headings: Vec<&str> = first.split([',', ';', '\t']).collect();
+    let is_name = |heading: &&str| {
+        heading.chars().all(char::is_alphabetic) && column_named(heading).is_some()
+    };
+    headings.len() > 1 && headings.iter().all(is_name)
+}
+
 pub(crate) fn split(text: &str) -> Result<Sheet, Error> {
     let (text, delimiter) = match text.as_bytes() {
         // Excel's own hint.

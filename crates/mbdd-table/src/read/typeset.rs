@@ -92,6 +92,10 @@ pub(super) fn latex(text: &str) -> Option<Sheet> {
             "tabular*" | "tabularx" => 2,
             _ => continue,
         };
+        // Without its arguments, it is only a symbol's name.
+        if !rest.trim_start().starts_with(['{', '[']) {
+            continue;
+        }
         let body = (0..arguments).fold(rest, |rest, _| group(rest).1);
         let skipped = part[..part.len() - body.len()].matches('\n').count();
         let rows = latex_rows(body.split("\\end{").next().unwrap_or(body), first_line + skipped);
