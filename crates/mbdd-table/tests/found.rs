@@ -170,6 +170,7 @@ fn symbols_that_look_like_markup_stay_symbols() {
         ("symbol,weight\na,3\n\"b | c\n|---|\nd\",1\n", "b | c\n|---|\nd"),
         ("symbol,weight\na,3\n\\begin{tabular}{ll},1\n", "\\begin{tabular}{ll}"),
         ("a,3\n\\begin{array},1\n", "\\begin{array}"),
+        ("symbol,weight,length,codeword\na,3,1,0\n\",b\nc,\",1,1,1\n", ",b\nc,"),
     ] {
         let table = resolve(Table::parse(text.as_bytes(), Weight).unwrap(), Weight).unwrap();
         assert_eq!(table.source().weights(), [3.0, 1.0], "{text}");

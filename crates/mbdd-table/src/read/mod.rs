@@ -79,7 +79,7 @@ impl Reader {
         let or_literal = |error| literal::parse(text).map_err(|_| error);
         let start = text.trim_start();
         // Its symbols may look like anything, such as the tokens of a LaTeX text.
-        if sheet::has_plain_header(start) {
+        if sheet::header_delimiter(start).is_some() {
             return from_sheet(sheet::split(text)?);
         }
         // A typeset table may stand in a group, whose brace would pass for JSON's.

@@ -59,14 +59,13 @@ pub(crate) fn counted_lines(text: &str) -> Option<Sheet> {
     is_counted.then(|| Sheet { counts_first: true, ..Sheet::new(rows, b' ') })
 }
 
-/// Whether the first line is only the names of several columns, with delimiters between them.
-pub(crate) fn has_plain_header(text: &str) -> bool {
-    let first = text.lines().next().unwrap_or_default();
-    let headings: Vec<&str> = first.split([',', ';', '\t']).collect();
-    let is_name = |heading: &&str| {
-        heading.chars().all(char::is_alphabetic) && column_named(heading).is_some()
-    };
-    headings.len() > 1 && headings.iter().all(is_name)
+/// The delimiter of a first line that is only the names of several columns.
+pub(crate) fn header_delimiter(text: &str) -> Option<u8> {
+    let first = text.lines().next()?;
+    let delimiter = first.bytes().find(|byte| b",;\t".contains(byte))?;
+    let is_name =
+        |heading: &str| heading.chars().all(char::is_alphabetic) && column_named(heading).is_some();
+    first.split(char::from(delimiter)).all(is_name).then_some(delimiter)
 }
 
 pub(crate) fn split(text: &str) -> Result<Sheet, Error> {
@@ -75,9 +74,10 @@ pub(crate) fn split(text: &str) -> Result<Sheet, Error> {
         [b's', b'e', b'p', b'=', delimiter, b'\n', ..] if delimiter.is_ascii() => {
             (&text[5..], *delimiter)
         }
-        _ => (text, guess_delimiter(text)),
+        _ => (text, header_delimiter(text).unwrap_or_else(|| guess_delimiter(text))),
     };
-    let repaired = quote_lone_quotes(text, delimiter.into());
+    let repaired =
+        if is_as_exported(text) { text.into() } else { quote_lone_quotes(text, delimiter.into()) };
     let mut reader = csv::ReaderBuilder::new();
     reader.delimiter(delimiter).has_headers(false).flexible(true);
     let mut rows = Vec::new();
@@ -97,6 +97,16 @@ pub(crate) fn split(text: &str) -> Result<Sheet, Error> {
         }
     }
     Ok(Sheet::new(rows, delimiter))
+}
+
+/// Whether this is a code table just as mbdd writes it. Then its quotes are all in order, even
+/// around a symbol of several lines.
+fn is_as_exported(text: &str) -> bool {
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    text.starts_with("symbol,weight,length,codeword\n")
+        && reader.records().all(|row| row.is_ok_and(|row| writer.write_record(&row).is_ok()))
+        && writer.into_inner().is_ok_and(|written| written == text.as_bytes())
 }
 
 /// A comma may also be a decimal mark, so any other delimiter that most rows have comes first.
