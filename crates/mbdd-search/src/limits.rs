@@ -4,7 +4,7 @@ use huffcode::{PrefixCode, Source};
 
 use crate::{
     Delay, Error, Family, Found, Lengths, Method, Objective, Point, Profile, Search,
-    tradeoff::Baseline,
+    fix_free::check_max_spoiled, tradeoff::Baseline,
 };
 
 /// What [`Search::within`] may give up, and what it must reach.
@@ -67,9 +67,7 @@ impl Search {
         lengths: &Lengths,
         limits: Limits,
     ) -> Result<Choice, Error> {
-        if let Some(limit) = limits.max_spoiled.filter(|limit| limit.is_nan() || *limit < 1.0) {
-            return Err(Error::SpoiledLimit(limit));
-        }
+        limits.max_spoiled.map(check_max_spoiled).transpose()?;
         let search = self.unsteered().max_spoiled(limits.max_spoiled);
         let baseline = Baseline::new(source, lengths)?;
         let (point, mut found) = if limits.max_delay == Some(0.0) {

@@ -58,6 +58,12 @@ impl Sample {
         message
     }
 
+    /// Refuses a code that lacks one of its symbols, as a replay would.
+    pub fn check(&self, code: &PrefixCode) -> Result<(), Error> {
+        let unknown = self.whole.iter().find(|&&symbol| code.codeword(symbol).is_none());
+        unknown.map_or(Ok(()), |&symbol| Err(mbdd_sim::Error::UnknownSymbol(symbol).into()))
+    }
+
     pub fn delay(&self, code: &PrefixCode, has_steered: bool) -> Result<SampleDelay, Error> {
         let mut replayer = Replayer::new(code);
         let whole = replayer.replay(&self.whole)?.tally();

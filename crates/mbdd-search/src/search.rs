@@ -138,20 +138,20 @@ impl Search {
             && !matches!(self.method, Method::Exhaustive | Method::MMeasure);
         let search = if is_steered { self.clone() } else { self.unsteered() };
         // What cannot work is refused before any slow step starts.
-        let on_sample = |code| self.sample.as_ref().map(|sample| sample.delay(code, is_steered));
-        on_sample(&canonical).transpose()?;
+        if let Some(sample) = &self.sample {
+            sample.check(&canonical)?;
+        }
         self.check_enumeration(&vectors, source)?;
 
-        let (picked, canonical) = rayon::join(
-            || search.pick(&vectors, source),
-            || self.measure(canonical.clone(), source),
-        );
+        let (picked, canonical) =
+            rayon::join(|| search.pick(&vectors, source), || self.measure(canonical, source));
         let (picked, canonical) = (picked?, canonical?);
         let delay = |measured: &Measured| measured.delay.get(self.objective);
         let is_kept = is_steered
             || matches!(picked.method, Method::MMeasure | Method::SuffixOrdered)
             || is_below(delay(&picked.code), delay(&canonical));
         let chosen = if is_kept { &picked.code } else { &canonical };
+        let on_sample = self.sample.as_ref().map(|sample| sample.delay(&chosen.code, is_steered));
         let found = Found {
             code: chosen.code.clone(),
             profile: Profile::of_measured(chosen, source)?,
@@ -160,7 +160,7 @@ impl Search {
             proven_optimal: picked.is_proven && is_all,
             ties: picked.ties,
             pattern: picked.pattern,
-            sample: on_sample(&chosen.code).transpose()?,
+            sample: on_sample.transpose()?,
         };
         Ok((found, canonical))
     }

@@ -54,6 +54,11 @@ impl Task {
     }
 }
 
+/// A flipped bit spoils at least the symbol that it hits.
+pub(crate) fn check_max_spoiled(limit: f64) -> Result<(), Error> {
+    if limit >= 1.0 { Ok(()) } else { Err(Error::SpoiledLimit(limit)) }
+}
+
 impl Search {
     /// The smallest fix-free code that it can find, with codewords of at most `max_length` bits,
     /// and within [`max_spoiled`](Self::max_spoiled).
@@ -82,9 +87,7 @@ impl Search {
         max_spoiled: f64,
         work: u64,
     ) -> Result<FixFree, Error> {
-        if max_spoiled.is_nan() || max_spoiled < 1.0 {
-            return Err(Error::SpoiledLimit(max_spoiled));
-        }
+        check_max_spoiled(max_spoiled)?;
         let task = Task::new(source, usize::MAX, max_length)?;
         let task = Task { max_spoiled: Some(max_spoiled), ..task };
         let limited = task.code(&anneal::search(&task, self, work - work / 16))?;
