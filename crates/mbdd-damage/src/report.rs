@@ -120,9 +120,10 @@ impl Report {
         regions.map(|region| region.range.end - region.range.start).sum()
     }
 
-    /// Whether every byte is verified.
+    /// Whether every byte is verified. Regions that were handed over one by one do not count.
     pub fn is_whole(&self) -> bool {
-        self.unknown_gaps.is_empty()
+        self.bytes(Trust::Verified) >= self.written
+            && self.unknown_gaps.is_empty()
             && self.regions.iter().all(|region| region.trust == Trust::Verified)
     }
 

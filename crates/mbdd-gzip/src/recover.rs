@@ -42,12 +42,13 @@ pub fn recover(
 /// // "abc" in a stored block, and a trailer that is cut off.
 /// let file = b"\x1F\x8B\x08\0\0\0\0\0\0\x03\x01\x03\0\xFC\xFFabc";
 /// let (mut saved, mut lost) = (Vec::new(), Vec::new());
-/// Recovery::new()
+/// let report = Recovery::new()
 ///     .holes(&[16..17])
 ///     .fill(b'?')
 ///     .on_region(|region| lost.extend((region.trust == Trust::Lost).then_some(region.range)))
 ///     .run(std::io::Cursor::new(file), &mut saved)?;
 /// assert_eq!((&saved[..], &lost[..]), (&b"a?c"[..], &[1..2][..]));
+/// assert!(!report.is_whole());
 /// # Ok::<(), mbdd_gzip::Error>(())
 /// ```
 #[derive(Default)]
