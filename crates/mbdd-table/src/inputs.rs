@@ -8,9 +8,9 @@ use crate::{CodeTable, Column, Error, Label, Table, code_table::pattern_of, tabl
 
 /// The tables that together describe a code and its source.
 ///
-/// Without a code, the result has the one that the [`assignment`](Self::assignment) gives. Without lengths, it has Huffman's. Without
-/// weights, they are 2^-length. Two tables that both name their symbols are joined by name, and
-/// others by position.
+/// Without a code, the result has the one that the [`assignment`](Self::assignment) gives.
+/// Without lengths, it has Huffman's. Without weights, they are 2^-length. Two tables that both name
+/// their symbols are joined by name, and others by position.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Inputs {
