@@ -2,17 +2,18 @@
 
 mod arguments;
 mod commands;
+mod descriptor;
 mod files;
 mod interrupt;
 mod output;
 mod print;
 mod progress;
-mod recovery;
-mod region_map;
+mod recover;
 mod save;
+mod status;
 mod summary;
 
-use std::{io, process::ExitCode};
+use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser, Subcommand};
@@ -22,11 +23,11 @@ use commands::{
     codec::{Decode, Encode},
     experiment::{Init, Reproduce, Run},
     info::Info,
-    recover::Recover,
     search::{Search, Tradeoff},
     show::{Trace, Tree},
     tail::Tail,
 };
+use recover::Recover;
 
 /// Huffman codes that can be read from both ends.
 ///
@@ -116,17 +117,5 @@ fn run(cli: Cli) -> Result<()> {
 fn main() -> ExitCode {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     share_arenas_under_a_limit();
-    let is_closed_pipe = |cause: &(dyn std::error::Error + 'static)| {
-        cause
-            .downcast_ref::<io::Error>()
-            .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
-    };
-    match run(Cli::parse_from(commands::tail::with_short_count(std::env::args_os()))) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) if error.chain().any(is_closed_pipe) => ExitCode::SUCCESS,
-        Err(error) => {
-            print::message(format_args!("error: {error:#}"));
-            ExitCode::FAILURE
-        }
-    }
+    status::exit_code(run(Cli::parse_from(commands::tail::with_short_count(std::env::args_os()))))
 }

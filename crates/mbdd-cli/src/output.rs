@@ -1,7 +1,6 @@
 //! Output that appears whole or not at all.
 
 use std::{
-    error::Error,
     fs::{self, File, Metadata},
     io::{self, IsTerminal, Write},
     path::{Path, PathBuf},
@@ -10,7 +9,7 @@ use std::{
 use anyhow::{Context, Result, bail, ensure};
 use tempfile::NamedTempFile;
 
-use crate::{files, interrupt};
+use crate::{descriptor, files, interrupt};
 
 /// Where a result goes. A file is written beside its path, and moved there by `finish`.
 pub struct Output {
@@ -20,25 +19,35 @@ pub struct Output {
 }
 
 enum Sink {
-    Stream(Box<dyn Write>),
+    Stream(File),
     File { draft: NamedTempFile, path: PathBuf, force: bool },
 }
 
-/// The descriptor that a path such as `-`, `/dev/stdout` or `/dev/fd/3` stands for.
-fn descriptor(path: &Path) -> Option<u32> {
-    let number = || {
-        let rest = path.strip_prefix("/dev/fd").or_else(|_| path.strip_prefix("/proc/self/fd"));
-        rest.ok()?.to_str()?.parse().ok()
-    };
-    match path.to_str()? {
-        "-" | "/dev/stdout" => Some(1),
-        "/dev/stderr" => Some(2),
-        _ => number(),
-    }
+pub fn is_stdout(path: &Path) -> bool {
+    descriptor::of(path) == Some(1)
 }
 
-pub fn is_stdout(path: &Path) -> bool {
-    descriptor(path) == Some(1)
+/// Whether writing to `output` would change `input`, by whatever name or link.
+#[cfg(unix)]
+pub fn is_same_file(output: &Path, input: &Path) -> bool {
+    use std::os::unix::fs::{FileTypeExt, MetadataExt};
+
+    let identity = |path: &Path, descriptor: Option<i32>| {
+        let metadata = match descriptor {
+            Some(descriptor) => descriptor::duplicate(descriptor).ok()?.metadata().ok()?,
+            None => fs::metadata(path).ok()?,
+        };
+        let holds_data = metadata.is_file() || metadata.file_type().is_block_device();
+        holds_data.then(|| (metadata.dev(), metadata.ino()))
+    };
+    let input = identity(input, files::is_standard(input).then_some(0));
+    input.is_some() && input == identity(output, descriptor::of(output))
+}
+
+#[cfg(not(unix))]
+pub fn is_same_file(output: &Path, input: &Path) -> bool {
+    fs::canonicalize(output)
+        .is_ok_and(|output| fs::canonicalize(input).is_ok_and(|input| input == output))
 }
 
 impl Output {
@@ -63,19 +72,19 @@ impl Output {
     }
 
     fn open(path: &Path, force: bool, input: Option<Metadata>) -> Result<Self> {
-        if is_stdout(path) {
-            let sink = Sink::Stream(Box::new(io::stdout().lock()));
-            return Ok(Self { sink, name: "stdout".into(), has_failed: false });
-        }
-        let name = path.display().to_string();
+        let name = if is_stdout(path) { "stdout".into() } else { path.display().to_string() };
         let context = || format!("cannot write {name}");
+        if let Some(number) = descriptor::of(path) {
+            let sink = Sink::Stream(descriptor::duplicate(number).with_context(context)?);
+            return Ok(Self { sink, name, has_failed: false });
+        }
         let existing = fs::metadata(path).ok();
         match &existing {
             Some(found) if found.is_dir() => bail!("{name} is a folder: name a file in it"),
-            // A device, a named pipe or a file that the shell has opened must not be replaced.
-            Some(found) if !found.is_file() || descriptor(path).is_some() => {
-                let stream = File::options().write(true).append(found.is_file()).open(path);
-                let sink = Sink::Stream(Box::new(stream.with_context(context)?));
+            // A device or a named pipe must not be replaced.
+            Some(found) if !found.is_file() => {
+                let sink =
+                    Sink::Stream(File::options().write(true).open(path).with_context(context)?);
                 return Ok(Self { sink, name, has_failed: false });
             }
             Some(_) if !force => bail!("{name} exists: use --force to replace it"),
@@ -95,12 +104,8 @@ impl Output {
     }
 
     /// Names the file that an error is about: this one if a write has failed, and else the input.
-    pub fn blame<T>(
-        &self,
-        input: &Path,
-        result: Result<T, impl Error + Send + Sync + 'static>,
-    ) -> Result<T> {
-        result.with_context(|| match self.has_failed {
+    pub fn blame<T>(&self, input: &Path, result: Result<T, impl Into<anyhow::Error>>) -> Result<T> {
+        result.map_err(Into::into).with_context(|| match self.has_failed {
             true => self.name.clone(),
             false => files::input_name(input),
         })
@@ -132,8 +137,14 @@ impl Output {
             Sink::Stream(stream) => act(stream),
             Sink::File { draft, .. } => act(draft.as_file_mut()),
         };
-        self.has_failed = result.is_err();
-        result
+        self.has_failed |= result.is_err();
+        // Only on stdout does a closed pipe mean that the reader has had enough.
+        result.map_err(|error| match error.kind() {
+            io::ErrorKind::BrokenPipe if self.name != "stdout" => {
+                io::Error::other(error.to_string())
+            }
+            _ => error,
+        })
     }
 }
 

@@ -10,6 +10,8 @@ use clap::{Args, ValueEnum};
 use mbdd_table::{Grid, Markup};
 use serde_json::{Map, Value};
 
+use crate::descriptor;
+
 pub type Record = Map<String, Value>;
 
 pub fn record<const N: usize>(fields: [(&str, Value); N]) -> Record {
@@ -67,8 +69,8 @@ impl Format {
 }
 
 pub fn data(bytes: impl AsRef<[u8]>) -> Result<()> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()).context("cannot write to stdout")
+    let written = descriptor::stdout().and_then(|mut stdout| stdout.write_all(bytes.as_ref()));
+    written.context("cannot write to stdout")
 }
 
 /// Unlike `eprintln`, it does not panic when stderr is closed.

@@ -13,6 +13,11 @@ const READ_BEHIND: u64 = 1 << 13;
 /// two things that are checked apart.
 const MIN_BLANK: u64 = 128;
 
+/// What a recovery reads from.
+pub trait Seekable: Read + Seek {}
+
+impl<T: Read + Seek> Seekable for T {}
+
 /// A seekable input whose holes read as zeros. They are never touched: a bad sector may fail, or
 /// take minutes.
 #[derive(Debug)]
@@ -118,6 +123,21 @@ impl<R: Read + Seek> Input<R> {
             }
         }
         Ok(end)
+    }
+
+    /// The first offset in a range at which these bytes start.
+    pub fn find(&mut self, wanted: &[u8], range: Range<u64>) -> io::Result<Option<u64>> {
+        let Range { mut start, end } = self.clamped(range);
+        let finder = memchr::memmem::Finder::new(wanted);
+        while start < end {
+            let next = end.min(start + READ_AHEAD / 4);
+            let overlap = wanted.len().saturating_sub(1) as u64;
+            if let Some(index) = finder.find(self.view(start..next + overlap)?) {
+                return Ok(Some(start + index as u64));
+            }
+            start = next;
+        }
+        Ok(None)
     }
 
     fn clamped(&self, range: Range<u64>) -> Range<u64> {

@@ -1,9 +1,18 @@
 #![doc = include_str!("../README.md")]
 
+pub mod crc;
+mod edits;
 mod input;
+mod line_ends;
 mod mapfile;
+mod options;
+mod output;
 mod report;
 
-pub use input::Input;
-pub use mapfile::{MapfileError, read_mapfile};
+pub use edits::Edits;
+pub use input::{Input, Seekable};
+pub use line_ends::UnixLineEnds;
+pub use mapfile::{Mapfile, MapfileError, read_mapfile};
+pub use options::Options;
+pub use output::{Destination, Output, Standing};
 pub use report::{Cause, Region, Report, Trust, Unused};

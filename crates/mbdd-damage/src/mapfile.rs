@@ -13,30 +13,48 @@ pub struct MapfileError {
     pub line: usize,
 }
 
+/// What a GNU ddrescue mapfile says of a copy.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mapfile {
+    /// The ranges that are not marked as rescued.
+    pub holes: Vec<Range<u64>>,
+    /// From the first rescued byte to the last.
+    pub rescued: Option<Range<u64>>,
+}
+
+impl Mapfile {
+    /// Reads the text of one.
+    pub fn read(text: &str) -> Result<Self, MapfileError> {
+        let mut map = Self::default();
+        let mut is_first = true;
+        for (content, line) in text.trim_start_matches('\u{FEFF}').lines().zip(1..) {
+            let content = content.split('#').next().unwrap_or_default();
+            match content.split_whitespace().collect::<Vec<_>>()[..] {
+                [] => continue,
+                // The first line tells what ddrescue was doing, and where.
+                [position, "?" | "*" | "/" | "-" | "F" | "G" | "+", ..]
+                    if is_first && number(position).is_some() => {}
+                [position, size, status @ ("?" | "*" | "/" | "-" | "+")] => {
+                    let start = number(position).ok_or(MapfileError { line })?;
+                    let end = number(size).and_then(|size| start.checked_add(size));
+                    let end = end.ok_or(MapfileError { line })?;
+                    match status {
+                        "+" => map.rescued.get_or_insert(start..end).end = end,
+                        _ => map.holes.push(start..end),
+                    }
+                }
+                _ => return Err(MapfileError { line }),
+            }
+            is_first = false;
+        }
+        if is_first { Err(MapfileError { line: 1 }) } else { Ok(map) }
+    }
+}
+
 /// The ranges that a GNU ddrescue mapfile does not mark as rescued.
 pub fn read_mapfile(text: &str) -> Result<Vec<Range<u64>>, MapfileError> {
-    let mut holes = Vec::new();
-    let mut is_first = true;
-    for (content, line) in text.lines().zip(1..) {
-        let content = content.split('#').next().unwrap_or_default();
-        match content.split_whitespace().collect::<Vec<_>>()[..] {
-            [] => continue,
-            // The first line tells what ddrescue was doing, and where.
-            [position, "?" | "*" | "/" | "-" | "F" | "G" | "+", ..]
-                if is_first && number(position).is_some() => {}
-            [position, size, status @ ("?" | "*" | "/" | "-" | "+")] => {
-                let start = number(position).ok_or(MapfileError { line })?;
-                let end = number(size).and_then(|size| start.checked_add(size));
-                let end = end.ok_or(MapfileError { line })?;
-                if status != "+" {
-                    holes.push(start..end);
-                }
-            }
-            _ => return Err(MapfileError { line }),
-        }
-        is_first = false;
-    }
-    if is_first { Err(MapfileError { line: 1 }) } else { Ok(holes) }
+    Mapfile::read(text).map(|map| map.holes)
 }
 
 /// As in C: hexadecimal, octal or decimal.

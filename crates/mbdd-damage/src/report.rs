@@ -32,12 +32,14 @@ pub struct Region {
     pub range: Range<u64>,
     /// What became of it.
     pub trust: Trust,
+    /// Whether the output has guesses there in place of filler. The trust is then `Lost`.
+    pub is_guessed: bool,
 }
 
 impl Region {
     /// A range, and what became of it.
     pub fn new(range: Range<u64>, trust: Trust) -> Self {
-        Self { range, trust }
+        Self { range, trust, is_guessed: false }
     }
 }
 
@@ -63,6 +65,32 @@ pub enum Cause {
     Foreign,
     /// Zeros after a member.
     Padding,
+    /// They were inserted or repeated: the checksum passes without them.
+    Inserted,
+    /// They state another size than the contents have, whose checksum passes.
+    WrongSize,
+    /// They hold an entry that is encrypted, or compressed in a way that is not read.
+    Unsupported,
+}
+
+impl Cause {
+    /// The cause in plain words. Its `Display` is the shorter name that programs match on.
+    pub fn explanation(self) -> &'static str {
+        match self {
+            Self::Listed => "they are listed as bad",
+            Self::Blank => "they are blank sectors",
+            Self::Damaged => "they fail their checksum",
+            Self::Undecodable => "they do not decode",
+            Self::Mismatched => "they decode to garbage",
+            Self::Headless => "the header that tells how to decode them is lost",
+            Self::CutOff => "the data is cut off there",
+            Self::Foreign => "they are in no member of the file",
+            Self::Padding => "they are zero padding",
+            Self::Inserted => "they were inserted or repeated, and all is right without them",
+            Self::WrongSize => "they state a wrong size, though the checksum passes",
+            Self::Unsupported => "they are encrypted, or compressed by a method that is not read",
+        }
+    }
 }
 
 impl fmt::Display for Cause {
@@ -77,6 +105,9 @@ impl fmt::Display for Cause {
             Self::CutOff => "cut off",
             Self::Foreign => "in no member",
             Self::Padding => "zero padding",
+            Self::Inserted => "inserted",
+            Self::WrongSize => "wrong size",
+            Self::Unsupported => "unsupported",
         })
     }
 }
@@ -91,50 +122,104 @@ pub struct Unused {
     pub cause: Cause,
 }
 
+/// The bytes of each kind in some regions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Totals {
+    verified: u64,
+    unverified: u64,
+    guessed: u64,
+    lost: u64,
+}
+
+impl Totals {
+    #[inline]
+    pub fn add(&mut self, region: &Region) {
+        let total = match region.trust {
+            Trust::Verified => &mut self.verified,
+            Trust::Unverified => &mut self.unverified,
+            Trust::Lost if region.is_guessed => &mut self.guessed,
+            Trust::Lost => &mut self.lost,
+        };
+        *total += region.range.end - region.range.start;
+    }
+}
+
 /// The result of a recovery.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Report {
-    /// They cover the original in order, and neighbours differ in trust. Empty if they were handed
-    /// over one by one.
+    /// They cover the original in order, and neighbours differ in trust or in being guessed. Empty
+    /// if they were handed over one by one.
     pub regions: Vec<Region>,
     /// The size of the output.
     pub written: u64,
     /// The members that were found.
     pub members: u64,
-    /// The flipped bits that were corrected. Their bytes count as verified.
+    /// The flipped bits that were corrected. Their bytes count as verified, unless so many bits
+    /// had to be tried that one might pass by chance.
     pub repaired: u64,
+    /// The line ends that a transfer in text mode had changed, and that were restored.
+    pub line_ends: u64,
     /// The input that gave no output, in order.
     pub unused: Vec<Unused>,
-    /// The offsets in the output where bytes are missing and the output does not keep their place.
+    /// The offsets in the output where a length is not established, so that later bytes may not be
+    /// in their place.
     pub unknown_gaps: Vec<u64>,
-    /// Ranges of the output that hold damage which was not found, so that any unverified byte in
-    /// them may be wrong.
+    /// Ranges of the output that may hold damage which was not found, so that any unverified byte
+    /// in them may be wrong.
     pub unlocated: Vec<Range<u64>>,
+    pub(crate) handed_over: Totals,
 }
 
 impl Report {
-    /// The bytes in all regions of this kind.
+    /// The bytes in all regions of this kind. Guessed ones are not counted as lost.
     pub fn bytes(&self, trust: Trust) -> u64 {
-        let regions = self.regions.iter().filter(|region| region.trust == trust);
-        regions.map(|region| region.range.end - region.range.start).sum()
+        let totals = self.totals();
+        match trust {
+            Trust::Verified => totals.verified,
+            Trust::Unverified => totals.unverified,
+            Trust::Lost => totals.lost,
+        }
     }
 
-    /// Whether every byte is verified. Regions that were handed over one by one do not count.
+    /// The bytes that were guessed.
+    pub fn guessed(&self) -> u64 {
+        self.totals().guessed
+    }
+
+    /// Whether every byte is verified, and none is missing.
     pub fn is_whole(&self) -> bool {
-        self.bytes(Trust::Verified) >= self.written
-            && self.unknown_gaps.is_empty()
-            && self.regions.iter().all(|region| region.trust == Trust::Verified)
+        let Totals { verified, unverified, guessed, lost } = self.totals();
+        verified >= self.written && unverified + guessed + lost == 0 && self.unknown_gaps.is_empty()
+    }
+
+    fn totals(&self) -> Totals {
+        let mut totals = self.handed_over;
+        self.regions.iter().for_each(|region| totals.add(region));
+        totals
+    }
+
+    /// This report on an output, with what another says of the input.
+    pub fn with_findings(self, found: Self) -> Self {
+        let Self { members, repaired, line_ends, unused, .. } = found;
+        Self { members, repaired, line_ends, unused, ..self }
+    }
+
+    /// Notes an unknown gap after the bytes that are written.
+    pub fn declare_gap(&mut self) {
+        if self.unknown_gaps.last() != Some(&self.written) {
+            self.unknown_gaps.push(self.written);
+        }
     }
 
     /// Adds the next bytes of the original.
     pub fn push(&mut self, bytes: u64, trust: Trust) {
         match self.regions.last_mut() {
             _ if bytes == 0 => {}
-            Some(last) if last.trust == trust => last.range.end += bytes,
+            Some(last) if last.trust == trust && !last.is_guessed => last.range.end += bytes,
             last => {
                 let start = last.map_or(0, |last| last.range.end);
-                self.regions.push(Region { range: start..start + bytes, trust });
+                self.regions.push(Region::new(start..start + bytes, trust));
             }
         }
     }

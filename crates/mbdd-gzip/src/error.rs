@@ -21,3 +21,13 @@ pub enum Error {
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+impl From<mbdd_deflate::Error> for Error {
+    fn from(error: mbdd_deflate::Error) -> Self {
+        match error {
+            mbdd_deflate::Error::Read(cause) => Self::Read(cause),
+            mbdd_deflate::Error::Write(cause) => Self::Write(cause),
+            mbdd_deflate::Error::InputChanged => Self::InputChanged,
+        }
+    }
+}

@@ -1,19 +1,14 @@
 #![doc = include_str!("../README.md")]
 
-mod deflate;
 mod error;
-mod locate;
 mod member;
-mod plan;
+mod members;
 mod recover;
-mod repair;
-mod run;
-mod source;
-mod survey;
-mod verify;
-mod write;
+mod zlib;
 
 pub use error::Error;
 pub use mbdd_damage::{Cause, Region, Report, Trust, Unused};
 pub use member::MAGIC;
+pub use members::Format;
 pub use recover::{Recovery, recover};
+pub use zlib::is_zlib_header;

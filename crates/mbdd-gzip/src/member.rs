@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{error::Result, source::Source};
+use mbdd_deflate::{Byte, Checksum, Company, Error, Framing, Source, Trailer};
 
 /// The first bytes of a gzip file.
 pub const MAGIC: [u8; 3] = [0x1F, 0x8B, 0x08];
@@ -14,111 +14,104 @@ const HAS_EXTRA: u8 = 1 << 2;
 const HAS_NAME: u8 = 1 << 3;
 const HAS_COMMENT: u8 = 1 << 4;
 const RESERVED: u8 = 0b1110_0000;
-/// A longer name or comment is taken for damage. The member's blocks are then found by scanning.
-const MAX_TEXT: u64 = 1 << 16;
+/// The subfield with which bgzip starts its extra field.
+const BGZF: &[u8] = b"BC\x02\0";
+
+/// The fields of a header that tell a true one from chance.
+struct Fixed {
+    flags: u8,
+    /// XFL.
+    effort: u8,
+    /// OS.
+    system: u8,
+}
+
+impl Fixed {
+    fn read(source: &mut Source, start: Byte) -> Result<Option<Self>, Error> {
+        Ok(match source.bytes(start..start + FIXED_HEADER)? {
+            Some(bytes @ &[_, _, _, flags, _, _, _, _, effort, system])
+                if bytes.starts_with(&MAGIC) && flags & RESERVED == 0 =>
+            {
+                Some(Self { flags, effort, system })
+            }
+            _ => None,
+        })
+    }
+
+    /// Random bytes make the magic number and such fields once in 2^37 places.
+    fn is_usual(&self) -> bool {
+        matches!(self.effort, 0 | 2 | 4) && matches!(self.system, 0..=19 | 255)
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Header {
-    /// The bit at which the first block starts.
-    pub first_block: u64,
-    /// The byte at which the member ends, if bgzip wrote it.
-    pub stated_end: Option<u64>,
+    /// Where the first block starts.
+    pub end: Byte,
+    pub is_bgzf: bool,
 }
 
 impl Header {
     /// The header's own CRC is skipped: only the contents matter, and they have theirs.
-    pub fn read(source: &mut Source, start: u64) -> Result<Option<Self>> {
+    pub fn read(source: &mut Source, start: Byte) -> Result<Option<Self>, Error> {
+        let Some(Fixed { flags, .. }) = Fixed::read(source, start)? else { return Ok(None) };
         let mut end = start + FIXED_HEADER;
-        let flags = match source.bytes(start..end)? {
-            Some(fixed) if fixed.starts_with(&MAGIC) && fixed[3] & RESERVED == 0 => fixed[3],
-            _ => return Ok(None),
-        };
-        let mut stated_end = None;
+        let mut is_bgzf = false;
         if flags & HAS_EXTRA != 0 {
             let Some(&[low, high]) = source.bytes(end..end + 2)? else { return Ok(None) };
-            let length = u64::from(u16::from_le_bytes([low, high]));
-            if let Some(&[b'B', b'C', 2, 0, low, high]) =
-                source.bytes(end + 2..end + 2 + length.min(6))?
-            {
-                stated_end = Some(start + 1 + u64::from(u16::from_le_bytes([low, high])));
-            }
-            end += 2 + length;
+            end += 2;
+            is_bgzf = source.bytes(end..end + BGZF.len() as u64)? == Some(BGZF);
+            end += u16::from_le_bytes([low, high]).into();
         }
         for _ in 0..(flags & (HAS_NAME | HAS_COMMENT)).count_ones() {
-            let limit = end + MAX_TEXT;
-            loop {
-                source.spend(8 * end..8 * (end + 1));
-                end += 1;
-                match source.bytes(end - 1..end)? {
-                    Some([0]) => break,
-                    Some(_) if end < limit => {}
-                    _ => return Ok(None),
-                }
+            match source.find(&[0], end..source.end())? {
+                // A listed hole reads as zeros.
+                Some(zero) if source.holes_in(zero..zero + 1).is_empty() => end = zero + 1,
+                _ => return Ok(None),
             }
         }
         if flags & HAS_CRC != 0 {
             end += 2;
         }
-        Ok((end <= source.length()).then_some(Self { first_block: 8 * end, stated_end }))
+        Ok((end <= source.end()).then_some(Self { end, is_bgzf }))
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Trailer {
-    pub crc: u32,
-    /// The size of the contents, modulo 2^32.
-    pub size: u32,
+pub(crate) struct Gzip {
+    /// Whether no member has come before.
+    pub is_first: bool,
 }
 
-impl Trailer {
-    pub fn read(source: &mut Source, start: u64) -> Result<Option<Self>> {
-        let bytes = source.bytes(start..start + TRAILER)?.and_then(|bytes| bytes.try_into().ok());
-        let word = bytes.map(u64::from_le_bytes);
-        Ok(word.map(|word| Self { crc: word as u32, size: (word >> 32) as u32 }))
+impl Framing for Gzip {
+    fn checksum(&self) -> Checksum {
+        Checksum::Crc32
     }
 
-    /// The trailer with which these bytes end, but for zero padding, if it `fits`; and its end.
-    pub fn last_in(
+    fn trailer_length(&self) -> u64 {
+        TRAILER
+    }
+
+    fn trailer(&self, bytes: &[u8]) -> Trailer {
+        let mut words = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word));
+        Trailer { checksum: words.next(), size: words.next() }
+    }
+
+    fn next_header(
+        &self,
         source: &mut Source,
-        bytes: Range<u64>,
-        fits: impl Fn(Self) -> bool,
-    ) -> Result<Option<(Self, u64)>> {
-        let mut data_end = bytes.end;
-        while data_end > bytes.start {
-            let Some(chunk) =
-                source.bytes(data_end.saturating_sub(1 << 12).max(bytes.start)..data_end)?
-            else {
-                break;
-            };
-            let zeros = chunk.iter().rev().take_while(|&&byte| byte == 0).count();
-            data_end -= zeros as u64;
-            if zeros < chunk.len() {
-                break;
+        mut from: Byte,
+    ) -> Result<Option<Range<Byte>>, Error> {
+        while let Some(start) = source.find(&MAGIC, from..source.end())? {
+            if Fixed::read(source, start)?.is_some_and(|fixed| fixed.is_usual()) {
+                let header = Header::read(source, start)?;
+                return Ok(Some(start..header.map_or(start + FIXED_HEADER, |header| header.end)));
             }
-        }
-        // The size may end in three zeros of its own.
-        let ends =
-            if bytes.end - data_end <= 3 { bytes.end..=bytes.end } else { data_end..=data_end + 3 };
-        for end in ends.filter(|end| *end >= bytes.start + TRAILER) {
-            if let Some(trailer) =
-                Self::read(source, end - TRAILER)?.filter(|&trailer| fits(trailer))
-            {
-                return Ok(Some((trailer, end)));
-            }
+            from = start + 1;
         }
         Ok(None)
     }
 
-    /// The least number of bytes that make up the size, beside those that are known.
-    pub fn missing(self, known: u64) -> u64 {
-        self.size.wrapping_sub(known as u32).into()
+    fn company(&self) -> Company {
+        if self.is_first { Company::Possible } else { Company::Likely }
     }
-}
-
-/// Whether a trailer that starts here is followed by what follows members: another, zeros, or
-/// nothing that can be read.
-pub(crate) fn may_end_at(source: &mut Source, trailer: u64) -> Result<bool> {
-    let end = trailer + TRAILER;
-    let rest = end..source.length().clamp(end, end + MAGIC.len() as u64);
-    Ok(source.bytes(rest)?.is_none_or(|next| MAGIC.starts_with(next) || [0; 3].starts_with(next)))
 }

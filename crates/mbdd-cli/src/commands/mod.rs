@@ -4,7 +4,6 @@ pub mod analyze;
 pub mod codec;
 pub mod experiment;
 pub mod info;
-pub mod recover;
 pub mod search;
 pub mod show;
 pub mod tail;

@@ -13,7 +13,7 @@ use std::{
     ops::Range,
 };
 
-use mbdd_damage::{Cause, Input, Report, Trust};
+use mbdd_damage::{Cause, Input, Report, Standing};
 
 use crate::{
     Error,
@@ -179,11 +179,10 @@ impl<R: Read + Seek, W: Write> Recovery<R, W> {
             self.stated += header.file_length();
         }
         self.saved.close_member(header.content_crc, missing > 0);
-        let report = &mut self.saved.report;
         if !keeps_place && has_later {
-            report.unknown_gaps.push(report.written);
+            self.saved.output.report().declare_gap();
         } else if !keeps_place {
-            report.push(missing, Trust::Lost);
+            self.saved.output.mark(missing, Standing::Lost);
         }
         Ok(())
     }

@@ -1,19 +1,17 @@
 //! The output of a recovery, and the account of both the output and the input.
 
 use std::{
-    io::{self, Read, Seek, Write},
+    io::{Read, Seek, Write},
     ops::Range,
 };
 
 use crc32fast::Hasher;
-use mbdd_damage::{Cause, Input, Report, Trust};
+use mbdd_damage::{Cause, Input, Options, Output, Report, Standing, Trust};
 
 use crate::Error;
 
 pub struct Saved<W> {
-    output: W,
-    fill: u8,
-    pub report: Report,
+    pub output: Output<'static, W>,
     /// The input before this offset is accounted for.
     used: u64,
     /// What the current member has written: sizes, trust, and whether that rests on a correction.
@@ -24,24 +22,24 @@ pub struct Saved<W> {
 
 impl<W: Write> Saved<W> {
     pub fn new(output: W, fill: u8) -> Self {
-        let (report, contents) = (Report::default(), Hasher::new());
-        Self { output, fill, report, used: 0, pieces: Vec::new(), corrections: 0, contents }
+        let mut options = Options::default();
+        options.fill = fill;
+        let output = Output::new(output, &mut options);
+        Self { output, used: 0, pieces: Vec::new(), corrections: 0, contents: Hasher::new() }
     }
 
     pub fn write(&mut self, symbols: &[u8], trust: Trust, is_mended: bool) -> Result<(), Error> {
         self.count(symbols.len() as u64, trust, is_mended);
         self.contents.update(symbols);
-        self.output.write_all(symbols).map_err(Error::Write)
+        self.output.write_unmarked(symbols).map_err(Error::Write)
     }
 
     pub fn write_lost(&mut self, bytes: u64) -> Result<(), Error> {
         self.count(bytes, Trust::Lost, false);
-        let mut filler = io::repeat(self.fill).take(bytes);
-        io::copy(&mut filler, &mut self.output).map(drop).map_err(Error::Write)
+        self.output.fill_unmarked(bytes).map_err(Error::Write)
     }
 
     fn count(&mut self, bytes: u64, trust: Trust, is_mended: bool) {
-        self.report.written += bytes;
         match self.pieces.last_mut() {
             _ if bytes == 0 => {}
             Some(last) if (last.1, last.2) == (trust, is_mended) => last.0 += bytes,
@@ -62,16 +60,18 @@ impl<W: Write> Saved<W> {
         // A correction is the likeliest thing to be wrong. With none, any block may be.
         let has_suspects = self.pieces.iter().any(|piece| piece.2);
         for (bytes, trust, is_mended) in self.pieces.drain(..) {
-            let trust = match trust {
-                _ if is_proven => Trust::Verified,
-                _ if is_refuted && (is_mended || !has_suspects) => Trust::Unverified,
-                trust => trust,
+            let standing = match trust {
+                _ if is_proven => Standing::Verified,
+                _ if is_refuted && (is_mended || !has_suspects) => Standing::Unverified,
+                Trust::Verified => Standing::Verified,
+                Trust::Unverified => Standing::Unverified,
+                Trust::Lost => Standing::Lost,
             };
-            self.report.push(bytes, trust);
+            self.output.mark(bytes, standing);
         }
         let corrections = std::mem::take(&mut self.corrections);
-        self.report.repaired += if is_refuted { 0 } else { corrections };
-        self.report.members += 1;
+        self.output.report().repaired += if is_refuted { 0 } else { corrections };
+        self.output.report().members += 1;
     }
 
     /// Notes that a range of the input was used, and so that any bytes skipped before it were not.
@@ -93,12 +93,11 @@ impl<W: Write> Saved<W> {
             _ if is_zero => Cause::Blank,
             cause => cause,
         };
-        self.report.pass_over(skipped, cause);
+        self.output.report().pass_over(skipped, cause);
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Report, Error> {
-        self.output.flush().map_err(Error::Write)?;
-        Ok(self.report)
+    pub fn finish(self) -> Result<Report, Error> {
+        self.output.finish().map_err(Error::Write)
     }
 }

@@ -1,0 +1,124 @@
+//! Several inputs, each to a file or a folder of its own.
+
+use std::{
+    collections::HashMap,
+    fs,
+    path::{Path, PathBuf},
+    sync::Mutex,
+};
+
+use anyhow::{Context, Result, bail, ensure};
+use mbdd_table::Grid;
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::{
+    Recover, describe,
+    job::{Job, Outcome, Target},
+    remarks,
+};
+use crate::{
+    files,
+    print::{self, Format, Record},
+    progress::Bar,
+};
+
+/// The endings that a result loses, and what it gets in their place.
+const ENDINGS: [(&str, &str); 5] =
+    [("gz", ""), ("bgz", ""), ("tgz", "tar"), ("mbd", ""), ("zz", "")];
+
+/// Returns whether all results are whole. One input that fails does not stop the others.
+pub fn recover_all(arguments: &Recover) -> Result<bool> {
+    let folder = arguments.output.as_ref().or(arguments.extract.as_ref()).context("give -o DIR")?;
+    ensure!(
+        !files::is_standard(folder) && (folder.is_dir() || !folder.exists()),
+        "{} is no folder: several inputs need one as -o",
+        folder.display()
+    );
+    let outputs = output_paths(&arguments.inputs, folder)?;
+    fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
+
+    let bar = Bar::new();
+    let shares = Mutex::new(vec![0.0; outputs.len()]);
+    let show = |index: usize, share: f64| {
+        if let Ok(mut shares) = shares.lock() {
+            shares[index] = share;
+            bar.show("recovering", shares.iter().sum::<f64>() / shares.len() as f64);
+        }
+    };
+    let jobs = arguments.inputs.par_iter().zip(&outputs).enumerate().with_max_len(1);
+    let outcomes: Vec<Result<Outcome>> = jobs
+        .map(|(index, (input, output))| {
+            let target = match arguments.extract {
+                Some(_) => Target::Entries(output),
+                None => Target::File(output),
+            };
+            let job = Job { arguments, input, target, most_regions: 0 };
+            let outcome = job.run(&|share| show(index, share));
+            show(index, 1.0);
+            outcome
+        })
+        .collect();
+    drop(bar);
+
+    print::data(summary(arguments, &outputs, &outcomes))?;
+    match outcomes.iter().filter(|outcome| outcome.is_err()).count() {
+        0 => Ok(outcomes.iter().flatten().all(Outcome::is_whole)),
+        failed => bail!("{failed} of {} files gave no result: their lines say why", outcomes.len()),
+    }
+}
+
+fn output_paths(inputs: &[PathBuf], folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut taken = HashMap::new();
+    let path_for = |input: &PathBuf| {
+        let name = input.file_name().filter(|_| !files::is_standard(input));
+        let mut path = folder.join(name.with_context(|| {
+            format!("{} has no name for its result: give a file as -o", files::input_name(input))
+        })?);
+        let has = |ending| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending));
+        if let Some((_, new)) = ENDINGS.iter().find(|(ending, _)| has(ending)) {
+            path.set_extension(new);
+        }
+        if let Some(other) = taken.insert(path.clone(), input.display().to_string()) {
+            bail!(
+                "{other} and {} would both go to {}: rename one",
+                input.display(),
+                path.display()
+            );
+        }
+        Ok(path)
+    };
+    inputs.iter().map(path_for).collect()
+}
+
+fn summary(arguments: &Recover, outputs: &[PathBuf], outcomes: &[Result<Outcome>]) -> String {
+    let mut lines = String::new();
+    let mut records = Vec::new();
+    for ((input, output), outcome) in arguments.inputs.iter().zip(outputs).zip(outcomes) {
+        let mut record: Record = print::record([
+            ("input", json!(input.display().to_string())),
+            ("output", json!(outcome.is_ok().then(|| output.display().to_string()))),
+            ("whole", json!(outcome.as_ref().is_ok_and(Outcome::is_whole))),
+        ]);
+        match outcome {
+            Ok(outcome) => {
+                lines += &format!("{}: {}\n", input.display(), remarks::in_one_line(outcome));
+                record.insert("summary".into(), remarks::in_one_line(outcome).into());
+                record.extend(describe::figures(outcome));
+            }
+            Err(error) => {
+                lines += &format!("error: {error:#}\n");
+                record.insert("error".into(), format!("{error:#}").into());
+            }
+        }
+        records.push(record);
+    }
+    match arguments.format.format {
+        Format::Text => lines,
+        format => {
+            let grid =
+                Grid::of_records(&["input", "output", "whole", "summary", "error"], &records);
+            format.table(&grid, json!({ "files": Value::from(records) }))
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The regions of a recovery, kept for its report. A large gzip file can have a hundred million.
+
+use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+
+use mbdd_damage::{Region, Trust};
+use tempfile::SpooledTempFile;
+
+/// The kinds of region: a trust, and whether it is guessed.
+const KINDS: [(Trust, bool); 4] = [
+    (Trust::Verified, false),
+    (Trust::Unverified, false),
+    (Trust::Lost, false),
+    (Trust::Lost, true),
+];
+/// A longer map moves to a temporary file.
+const IN_MEMORY: usize = 1 << 22;
+
+pub struct RegionMap {
+    pub count: u64,
+    /// Only this many regions are kept.
+    limit: u64,
+    /// For each region, its length and two bits for its kind, seven bits to the byte.
+    spool: BufWriter<SpooledTempFile>,
+    error: Option<io::Error>,
+}
+
+impl RegionMap {
+    pub fn new(limit: u64) -> Self {
+        let spool = BufWriter::new(SpooledTempFile::new(IN_MEMORY));
+        Self { count: 0, limit, spool, error: None }
+    }
+
+    /// Adds the next region.
+    pub fn push(&mut self, region: &Region) {
+        self.count += 1;
+        if self.count > self.limit {
+            return;
+        }
+        let length = region.range.end - region.range.start;
+        let kind = KINDS.iter().position(|&kind| kind == (region.trust, region.is_guessed));
+        let mut rest = u128::from(length) << 2 | kind.unwrap_or(0) as u128;
+        while rest > 0 && self.error.is_none() {
+            let more = if rest >= 0x80 { 0x80 } else { 0 };
+            self.error = self.spool.write_all(&[rest as u8 | more]).err();
+            rest >>= 7;
+        }
+    }
+
+    /// Goes through the regions that were kept.
+    pub fn each(self, mut take: impl FnMut(Region) -> io::Result<()>) -> io::Result<()> {
+        let no_room = |error| {
+            io::Error::other(format!("{error}: set TMPDIR to a folder with room for the map"))
+        };
+        let spool = self.error.map_or_else(|| self.spool.into_inner().map_err(Into::into), Err);
+        let mut spool = spool.map_err(no_room)?;
+        spool.rewind()?;
+        let (mut start, mut number, mut shift) = (0, 0u128, 0);
+        for byte in BufReader::new(spool).bytes() {
+            let byte = byte?;
+            number |= u128::from(byte & 0x7F) << shift;
+            shift += 7;
+            if byte < 0x80 {
+                let end = start + (number >> 2) as u64;
+                let (trust, is_guessed) = KINDS[number as usize % KINDS.len()];
+                let mut region = Region::new(start..end, trust);
+                region.is_guessed = is_guessed;
+                take(region)?;
+                (start, number, shift) = (end, 0, 0);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,172 @@
+//! Where recovered bytes go, each with what is known of it.
+
+use std::io::{self, Write};
+
+use crate::{Options, Region, Report, Trust};
+
+/// The bytes that are written at once.
+const BATCH: usize = 1 << 17;
+
+/// What is known of recovered bytes, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Standing {
+    /// A checksum covers them, and passes.
+    Verified,
+    /// They were decoded, and nothing speaks against them.
+    Unverified,
+    /// They were lost, and are inferred.
+    Guessed,
+    /// They were decoded, but damage that was not found may lie among them.
+    Doubtful,
+    /// They are filler.
+    Lost,
+}
+
+/// Takes the contents of a file in order.
+pub trait Destination {
+    /// Takes bytes that are not lost.
+    fn put(&mut self, bytes: &[u8], standing: Standing) -> io::Result<()>;
+
+    /// Leaves room for lost bytes.
+    fn lose(&mut self, count: u64) -> io::Result<()>;
+
+    /// Notes that the bytes from here on may not be at their original offsets.
+    fn lose_place(&mut self) -> io::Result<()>;
+}
+
+/// A destination that writes the bytes, with filler for lost ones, and makes their map.
+pub struct Output<'a, W> {
+    writer: W,
+    /// Bytes that are not yet written.
+    batch: Vec<u8>,
+    fill: u8,
+    on_region: Option<Box<dyn FnMut(Region) + 'a>>,
+    /// The region that ends with the latest byte.
+    open: Region,
+    /// Whether no trusted byte has come since the last doubtful one.
+    is_in_doubt: bool,
+    report: Report,
+}
+
+impl<'a, W: Write> Output<'a, W> {
+    /// It takes the filler and `on_region` from the options.
+    pub fn new(writer: W, options: &mut Options<'a>) -> Self {
+        Self {
+            writer,
+            batch: Vec::new(),
+            fill: options.fill,
+            on_region: options.on_region.take(),
+            open: Region::new(0..0, Trust::Lost),
+            is_in_doubt: false,
+            report: Report::default(),
+        }
+    }
+
+    /// Writes bytes, and leaves it to a later [`mark`](Self::mark) to say what they are.
+    #[inline]
+    pub fn write_unmarked(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.report.written += bytes.len() as u64;
+        if self.batch.len() + bytes.len() > BATCH {
+            self.write_batch()?;
+        }
+        if bytes.len() >= BATCH {
+            return self.writer.write_all(bytes);
+        }
+        self.batch.extend_from_slice(bytes);
+        Ok(())
+    }
+
+    /// The same for filler.
+    #[inline]
+    pub fn fill_unmarked(&mut self, mut count: u64) -> io::Result<()> {
+        self.report.written += count;
+        while count > 0 {
+            if self.batch.len() == BATCH {
+                self.write_batch()?;
+            }
+            let part = count.min((BATCH - self.batch.len()) as u64);
+            self.batch.resize(self.batch.len() + part as usize, self.fill);
+            count -= part;
+        }
+        Ok(())
+    }
+
+    /// Adds the next bytes to the map.
+    #[inline]
+    pub fn mark(&mut self, count: u64, standing: Standing) {
+        if count == 0 {
+            return;
+        }
+        let (start, end) = (self.open.range.end, self.open.range.end + count);
+        let is_guessed = standing == Standing::Guessed;
+        let trust = match standing {
+            Standing::Verified => Trust::Verified,
+            Standing::Unverified | Standing::Doubtful => Trust::Unverified,
+            Standing::Guessed | Standing::Lost => Trust::Lost,
+        };
+        if (trust, is_guessed) != (self.open.trust, self.open.is_guessed) {
+            self.close_region();
+            self.open = Region { range: start..end, trust, is_guessed };
+        }
+        self.open.range.end = end;
+        if standing == Standing::Doubtful {
+            match self.report.unlocated.last_mut() {
+                Some(doubt) if self.is_in_doubt => doubt.end = end,
+                _ => self.report.unlocated.push(start..end),
+            }
+        }
+        if trust != Trust::Lost {
+            self.is_in_doubt = standing == Standing::Doubtful;
+        }
+    }
+
+    /// The report so far, for what only the caller knows.
+    pub fn report(&mut self) -> &mut Report {
+        &mut self.report
+    }
+
+    /// Writes the rest.
+    pub fn finish(mut self) -> io::Result<Report> {
+        self.close_region();
+        self.write_batch()?;
+        self.writer.flush()?;
+        Ok(self.report)
+    }
+
+    fn write_batch(&mut self) -> io::Result<()> {
+        self.writer.write_all(&self.batch)?;
+        self.batch.clear();
+        Ok(())
+    }
+
+    #[inline]
+    fn close_region(&mut self) {
+        let region = self.open.clone();
+        match &mut self.on_region {
+            _ if region.range.is_empty() => {}
+            Some(take) => {
+                self.report.handed_over.add(&region);
+                take(region);
+            }
+            None => self.report.regions.push(region),
+        }
+    }
+}
+
+impl<W: Write> Destination for Output<'_, W> {
+    fn put(&mut self, bytes: &[u8], standing: Standing) -> io::Result<()> {
+        self.mark(bytes.len() as u64, standing);
+        self.write_unmarked(bytes)
+    }
+
+    fn lose(&mut self, count: u64) -> io::Result<()> {
+        self.mark(count, Standing::Lost);
+        self.fill_unmarked(count)
+    }
+
+    fn lose_place(&mut self) -> io::Result<()> {
+        self.report.declare_gap();
+        Ok(())
+    }
+}

@@ -1,0 +1,13 @@
+//! DEFLATE (RFC 1951), read from any token on and over bytes that may be lost.
+
+mod block;
+mod cursor;
+mod listing;
+mod token;
+mod window;
+
+pub use block::{Block, Body, MAX_HEADER_BITS};
+pub use cursor::{Cursor, Stop};
+pub use listing::{Listing, Step};
+pub use token::{MAX_MATCH, MAX_TOKEN_BITS, Token};
+pub use window::{Cell, LOST, WINDOW, Watch, Window, is_known};

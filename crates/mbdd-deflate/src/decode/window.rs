@@ -1,0 +1,199 @@
+//! The latest output, with a mark on each byte that is not known. A copy of such a byte has the mark too.
+
+use super::{
+    cursor::{Cursor, Sink, Stop},
+    token::{MAX_MATCH, Token},
+};
+use crate::{
+    error::Result,
+    position::{Bit, Position},
+    source::Source,
+};
+
+/// A byte, or from 256 on a stand-in for one that is not known.
+pub type Cell = u16;
+pub const LOST: Cell = Cell::MAX;
+/// The furthest that a match reaches.
+pub const WINDOW: usize = 1 << 15;
+
+/// The most that one call adds, but for the rest of its last match.
+const STEP: usize = 1 << 14;
+/// The cells that are always kept. Damage is noticed some way after it starts.
+const HISTORY: usize = 6 * WINDOW;
+/// More means fewer moves of the history, and more cache misses.
+const CAPACITY: usize = 4 * HISTORY;
+/// Matches are copied this many cells at a time, past their end.
+const STRIDE: usize = 16;
+const SLACK: usize = 512;
+
+#[inline(always)]
+pub fn is_known(cell: Cell) -> bool {
+    cell < 256
+}
+
+/// Sees the end of each match: the cell with which it would have gone on, and the one that came.
+pub trait Watch {
+    fn match_ended(&mut self, expected: Cell, found: Cell, position: Position);
+}
+
+impl Watch for () {
+    #[inline(always)]
+    fn match_ended(&mut self, _: Cell, _: Cell, _: Position) {}
+}
+
+pub struct Window {
+    /// The first is always lost, and no part of the output.
+    cells: Vec<Cell>,
+    length: usize,
+    /// The cells that have been dropped. A position is an index plus this.
+    dropped: u64,
+}
+
+impl Window {
+    pub fn new() -> Self {
+        let mut cells = vec![0; CAPACITY];
+        cells[0] = LOST;
+        Self { cells, length: 1, dropped: 0 }
+    }
+
+    pub fn clear(&mut self) {
+        (self.length, self.dropped) = (1, 0);
+    }
+
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells[..self.length]
+    }
+
+    /// That of the next cell.
+    pub fn position(&self) -> Position {
+        Position(self.dropped + self.length as u64)
+    }
+
+    /// The index of a position, if a whole window before it is still there.
+    pub fn index(&self, position: Position) -> Option<usize> {
+        let index = position.0.checked_sub(self.dropped)? as usize;
+        (index > WINDOW || self.dropped == 0).then_some(index)
+    }
+
+    /// The cells from a recent position on.
+    pub fn since(&self, position: Position) -> &[Cell] {
+        &self.cells[(position.0 - self.dropped) as usize..self.length]
+    }
+
+    pub fn truncate(&mut self, index: usize) {
+        self.length = index;
+    }
+
+    /// Adds cells, at most a window of them.
+    pub fn extend(&mut self, cells: impl ExactSizeIterator<Item = Cell>) {
+        self.make_room(cells.len());
+        let start = self.length;
+        self.length += cells.len();
+        self.cells[start..].iter_mut().zip(cells).for_each(|(slot, cell)| *slot = cell);
+    }
+
+    /// Adds lost bytes, as many of them as a match can reach.
+    pub fn lose(&mut self, bytes: u64) {
+        self.extend(std::iter::repeat_n(LOST, bytes.min(WINDOW as u64) as usize));
+    }
+
+    /// Advances the cursor once, by about `most` bytes at most.
+    pub fn inflate(
+        &mut self,
+        cursor: &mut Cursor,
+        source: &mut Source,
+        most: u64,
+        watch: &mut impl Watch,
+    ) -> Result<Stop> {
+        self.make_room(STEP);
+        let mut filling = Filling {
+            cells: &mut self.cells,
+            length: self.length,
+            limit: self.length + most.min(STEP as u64) as usize,
+            dropped: self.dropped,
+            expected: 0,
+            watch,
+        };
+        let stop = cursor.advance(source, &mut filling)?;
+        self.length = filling.length;
+        Ok(stop)
+    }
+
+    fn make_room(&mut self, cells: usize) {
+        if self.length + cells + SLACK > CAPACITY {
+            self.cells.copy_within(self.length - HISTORY..self.length, 1);
+            self.dropped += (self.length - HISTORY - 1) as u64;
+            self.length = HISTORY + 1;
+        }
+    }
+}
+
+struct Filling<'a, W> {
+    cells: &'a mut [Cell],
+    length: usize,
+    limit: usize,
+    dropped: u64,
+    /// The index of the cell with which the last match would have gone on, or else 0.
+    expected: usize,
+    watch: &'a mut W,
+}
+
+impl<W: Watch> Sink for Filling<'_, W> {
+    #[inline(always)]
+    fn is_full(&self) -> bool {
+        self.length >= self.limit
+    }
+
+    #[inline(always)]
+    fn token(&mut self, token: Token, _: Bit) -> bool {
+        let start = self.length;
+        let expected = self.cells[std::mem::take(&mut self.expected)];
+        let found = match token {
+            Token::Match { distance, .. } if usize::from(distance) >= start => return false,
+            Token::Match { length, distance } => {
+                let from = start - usize::from(distance);
+                copy(&mut self.cells[from..], distance.into(), length.into());
+                self.length += usize::from(length);
+                if length < MAX_MATCH {
+                    self.expected = from + usize::from(length);
+                }
+                self.cells[from]
+            }
+            Token::Literal(byte) => {
+                self.cells[start] = byte.into();
+                self.length += 1;
+                byte.into()
+            }
+            Token::EndOfBlock => return true,
+        };
+        self.watch.match_ended(expected, found, Position(self.dropped + start as u64));
+        true
+    }
+
+    fn stored(&mut self, bytes: &[u8], _: Bit) -> usize {
+        let slots = &mut self.cells[self.length..self.limit];
+        slots.iter_mut().zip(bytes).for_each(|(slot, &byte)| *slot = byte.into());
+        let taken = slots.len().min(bytes.len());
+        self.length += taken;
+        taken
+    }
+}
+
+/// Copies from the start of `cells` to `distance` cells further on.
+#[inline(always)]
+fn copy(cells: &mut [Cell], distance: usize, length: usize) {
+    if distance >= STRIDE {
+        let mut done = 0;
+        while done < length {
+            cells.copy_within(done..done + STRIDE, done + distance);
+            done += STRIDE;
+        }
+    } else if distance == 1 {
+        let cell = cells[0];
+        cells[..=length].fill(cell);
+    } else {
+        for i in 0..length {
+            cells[i + distance] = cells[i];
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! The passes over one stream, in their order: verify, survey, repair, judge, write.
+
+use std::{cell::Cell, ops::Range, rc::Rc};
+
+use mbdd_damage::{Destination, Edits, Options, Seekable};
+
+use crate::{
+    decode::Window,
+    error::{Error, Result},
+    framing::{Company, Framing},
+    locate::{limit_after, next_landmark},
+    plan::{Contents, Plan, Repair},
+    position::Byte,
+    repair::{Workshop, may_be_repairable},
+    source::Source,
+    survey::Survey,
+    trust::{self, ALLOWANCE},
+    verify::Inflater,
+    write::write,
+};
+
+/// What is known of a stream's start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Start {
+    /// Its first block starts at this byte.
+    At(Byte),
+    /// It starts somewhere from this byte on, and its first blocks may be gone.
+    Lost(Byte),
+}
+
+/// The passes that read a stream from end to end. Each counts for a third of the progress.
+#[derive(Clone, Copy)]
+enum Pass {
+    Verify,
+    Survey,
+    Write,
+}
+
+/// Recovers the DEFLATE streams of one file.
+pub struct Engine<'a> {
+    source: Source<'a>,
+    inflater: Inflater,
+    /// One for the output, and one for trials.
+    windows: [Window; 2],
+    /// What is left of [`ALLOWANCE`].
+    allowance: u64,
+    /// Shared with the count of progress.
+    pass: Rc<Cell<Pass>>,
+}
+
+impl<'a> Engine<'a> {
+    /// It takes the holes, `guess` and `on_progress` from the options.
+    pub fn new(input: &'a mut dyn Seekable, options: Options<'a>) -> Result<Self> {
+        let length = input.seek(std::io::SeekFrom::End(0)).map_err(Error::Read)?;
+        let pass = Rc::new(Cell::new(Pass::Verify));
+        let on_load = progress(options.on_progress, pass.clone(), length);
+        Ok(Self {
+            source: Source::new(input, options.holes, on_load)?,
+            inflater: Inflater::new(),
+            windows: [Window::new(), Window::new()],
+            allowance: ALLOWANCE,
+            pass,
+        })
+    }
+
+    /// The input, for reading the container.
+    pub fn source(&mut self) -> &mut Source<'a> {
+        &mut self.source
+    }
+
+    /// Takes filler that a container wants to write from what the file may claim, if that has room.
+    pub fn allows(&mut self, filler: u64) -> bool {
+        self.allowance.checked_sub(filler).inspect(|&rest| self.allowance = rest).is_some()
+    }
+
+    /// The plan for a stream that starts at this byte, if it passes its checksum as it stands.
+    pub fn verify(&mut self, framing: &dyn Framing, start: Byte) -> Result<Option<Plan>> {
+        self.pass.set(Pass::Verify);
+        let stream = self.inflater.check(&mut self.source, framing, start)?;
+        Ok(stream.and_then(|stream| trust::whole(stream, framing.checksum(), Repair::default(), 1)))
+    }
+
+    /// The plan for a stream that ends before the byte `end`, whatever state it is in. `None` if its
+    /// start is lost, and no block is found before the next stream.
+    pub fn plan(&mut self, framing: &dyn Framing, start: Start, end: Byte) -> Result<Option<Plan>> {
+        if let Start::At(start) = start
+            && let Some(plan) = self.verify(framing, start)?
+        {
+            return Ok(Some(plan));
+        }
+        self.salvage(framing, start, end)
+    }
+
+    /// The same for a stream that has failed [`verify`](Self::verify).
+    pub fn salvage(
+        &mut self,
+        framing: &dyn Framing,
+        start: Start,
+        end: Byte,
+    ) -> Result<Option<Plan>> {
+        let plan = self.survey_and_repair(framing, start, end.min(self.source.end()));
+        self.source.heed_blanks(false);
+        self.source.set_limit(self.source.end());
+        self.apply(&Repair::default());
+        plan
+    }
+
+    fn survey_and_repair(
+        &mut self,
+        framing: &dyn Framing,
+        start: Start,
+        end: Byte,
+    ) -> Result<Option<Plan>> {
+        let (Start::At(first) | Start::Lost(first)) = start;
+        limit_after(&mut self.source, framing, first, end)?;
+        let block = match start {
+            Start::At(first) => first.first_bit(),
+            Start::Lost(first) => {
+                match next_landmark(&mut self.source, framing, first.first_bit())? {
+                    Some(block) => block,
+                    None => return Ok(None),
+                }
+            }
+        };
+        let lost_from = (start == Start::Lost(first)).then_some(first);
+        // Whatever stands before the block may be no part of the stream.
+        if lost_from.is_some()
+            && block.shift() == 0
+            && let Some(plan) = self.verify(framing, block.byte())?
+        {
+            return Ok(Some(plan));
+        }
+
+        self.pass.set(Pass::Survey);
+        self.source.heed_blanks(true);
+        let survey = Survey::new(&mut self.source, framing, &mut self.windows, end);
+        let findings = survey.run(block, lost_from)?;
+        self.source.heed_blanks(false);
+
+        let bytes: Range<Byte> = first..self.source.limit();
+        if lost_from.is_none()
+            && self.source.holes_in(bytes).is_empty()
+            && may_be_repairable(&findings, framing)
+        {
+            let (source, inflater) = (&mut self.source, &mut self.inflater);
+            let workshop = Workshop::new(source, framing, inflater, &mut self.windows, first);
+            if let Some(plan) = workshop.repair()? {
+                return Ok(Some(plan));
+            }
+        }
+        let is_alone = match framing.company() {
+            Company::None => true,
+            Company::Possible => self.source.limit() == end,
+            Company::Likely => false,
+        };
+        Ok(Some(trust::salvage(findings, block.byte(), is_alone, &mut self.allowance)))
+    }
+
+    /// Writes a stream by its plan.
+    pub fn write(&mut self, plan: &Plan, destination: &mut dyn Destination) -> Result<()> {
+        self.pass.set(Pass::Write);
+        match &plan.contents {
+            Contents::Whole { stream, repair, standing } => {
+                self.apply(repair);
+                let put = |bytes: &[u8]| destination.put(bytes, *standing).map_err(Error::Write);
+                let decodes = self.inflater.replay(&mut self.source, stream, put);
+                self.apply(&Repair::default());
+                if decodes? { Ok(()) } else { Err(Error::InputChanged) }
+            }
+            Contents::Salvaged(salvage) => {
+                write(&mut self.source, &mut self.windows[0], salvage, destination)
+            }
+        }
+    }
+
+    fn apply(&mut self, repair: &Repair) {
+        if !(repair.edits.is_empty() && self.source.edits().is_empty()) {
+            *self.source.edit() = Edits::clone(&repair.edits);
+        }
+        self.source.flip(repair.flipped);
+    }
+}
+
+/// Turns the byte that a pass has reached into the share of the work that is done.
+fn progress<'a>(
+    show: Option<Box<dyn FnMut(f64) + 'a>>,
+    pass: Rc<Cell<Pass>>,
+    length: u64,
+) -> Box<dyn FnMut(Byte) + 'a> {
+    let Some(mut show) = show else { return Box::new(drop) };
+    let mut reached = [Byte(0); 3];
+    Box::new(move |byte| {
+        // A pass that was not needed is done too.
+        let passes = &mut reached[..=pass.get() as usize];
+        if passes.iter().any(|&reached| reached < byte) {
+            passes.iter_mut().for_each(|reached| *reached = byte.max(*reached));
+            let done: f64 = reached.iter().map(|reached| reached.0 as f64 / 3.0).sum();
+            show((done / length.max(1) as f64).min(1.0));
+        }
+    })
+}

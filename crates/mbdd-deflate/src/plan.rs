@@ -1,0 +1,73 @@
+//! What will be written for one stream.
+
+use std::ops::Range;
+
+use mbdd_damage::{Cause, Edits, Report, Standing};
+
+use crate::{
+    findings::Piece,
+    position::{Bit, Byte, Offset},
+    verify::Inflated,
+};
+
+/// The changes to the input with which a stream passes its checksum.
+#[derive(Clone, Default)]
+pub struct Repair {
+    pub flipped: Option<Bit>,
+    pub edits: Edits,
+}
+
+/// A stream that fails, in pieces.
+pub struct Salvage {
+    pub pieces: Vec<Piece>,
+    /// Where damage may lie unfound. They are in order, and apart.
+    pub doubts: Vec<Range<Offset>>,
+    /// Where offsets may start to be wrong, beside the open gaps.
+    pub unplaced_from: Option<Offset>,
+}
+
+pub enum Contents {
+    Whole { stream: Inflated, repair: Repair, standing: Standing },
+    Salvaged(Salvage),
+}
+
+/// What is known of a stream, and will be written for it.
+pub struct Plan {
+    pub(crate) contents: Contents,
+    /// The input that gives no output.
+    pub(crate) unused: Vec<(Range<Byte>, Cause)>,
+    pub(crate) input: Range<Byte>,
+    pub(crate) flipped_bits: u64,
+}
+
+impl Plan {
+    /// The bytes that the stream and its trailer take, from its first block that was found.
+    pub fn input(&self) -> Range<Byte> {
+        self.input.clone()
+    }
+
+    /// The bytes that will be written.
+    pub fn length(&self) -> u64 {
+        match &self.contents {
+            Contents::Whole { stream, .. } => stream.length,
+            Contents::Salvaged(salvage) => salvage.pieces.iter().map(Piece::length).sum(),
+        }
+    }
+
+    /// Whether a checksum vouches for all of them.
+    pub fn is_verified(&self) -> bool {
+        matches!(self.contents, Contents::Whole { standing: Standing::Verified, .. })
+    }
+
+    /// Adds the stream, its repairs and its unused input to a report.
+    pub fn account_in(&self, report: &mut Report) {
+        report.members += 1;
+        report.repaired += self.flipped_bits;
+        if let Contents::Whole { repair, .. } = &self.contents {
+            report.line_ends += repair.edits.inserted();
+        }
+        for (range, cause) in &self.unused {
+            report.pass_over(range.start.0..range.end.0, *cause);
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The first pass: inflating a stream that may be intact, to compare it with its trailer.
+
+use flate2::{Decompress, FlushDecompress, Status};
+
+use crate::{
+    error::Result,
+    framing::{Framing, Trailer},
+    position::Byte,
+    source::Source,
+};
+
+/// The bytes that are inflated at once.
+const BATCH: usize = 1 << 17;
+/// Contents up to this size are kept, and need not be inflated again to be written.
+const MAX_KEPT: usize = 1 << 22;
+/// Setting up an inflater takes about as long as decoding so many bits.
+const SETUP_BITS: u64 = 1 << 11;
+
+/// A stream that decodes to its end, and has a trailer.
+#[derive(Clone, Copy)]
+pub struct Inflated {
+    pub start: Byte,
+    /// The byte after its trailer.
+    pub end: Byte,
+    /// The size of its contents.
+    pub length: u64,
+    checksum: u32,
+    stated: Trailer,
+}
+
+/// How a trailer differs from the contents that it vouches for all the same.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Agreement {
+    Full,
+    /// But for one bit of the trailer.
+    FlippedBit,
+    WrongSize,
+}
+
+impl Inflated {
+    /// `None` if the trailer does not vouch for the contents.
+    pub fn agreement(&self) -> Option<Agreement> {
+        let checksum_flips = (self.stated.checksum? ^ self.checksum).count_ones();
+        let size_flips = self.stated.size.map(|size| (size ^ self.length as u32).count_ones());
+        match (checksum_flips, size_flips) {
+            (0, Some(0) | None) => Some(Agreement::Full),
+            (0, Some(1)) | (1, Some(0) | None) => Some(Agreement::FlippedBit),
+            // A blank trailer agrees with nothing but an empty stream.
+            (0, _) if self.length > 0 => Some(Agreement::WrongSize),
+            _ => None,
+        }
+    }
+}
+
+/// An ordinary inflater, which is quicker than one that tracks lost bytes.
+pub struct Inflater {
+    state: Decompress,
+    batch: Vec<u8>,
+    /// The contents of the stream that was checked last, if they are short.
+    kept: Vec<u8>,
+    /// Where that stream starts.
+    kept_from: Option<Byte>,
+}
+
+impl Inflater {
+    pub fn new() -> Self {
+        let has_zlib_header = false;
+        let state = Decompress::new(has_zlib_header);
+        Self { state, batch: vec![0; BATCH], kept: Vec::new(), kept_from: None }
+    }
+
+    /// The stream that starts at this byte, if it decodes to its end.
+    pub fn check(
+        &mut self,
+        source: &mut Source,
+        framing: &dyn Framing,
+        start: Byte,
+    ) -> Result<Option<Inflated>> {
+        let mut hasher = framing.checksum().hasher();
+        let mut kept = std::mem::take(&mut self.kept);
+        kept.clear();
+        self.kept_from = None;
+        let end = self.inflate(source, start, |bytes| {
+            hasher.update(bytes);
+            if kept.len() + bytes.len() <= MAX_KEPT {
+                kept.extend_from_slice(bytes);
+            }
+            Ok(())
+        })?;
+        self.kept = kept;
+        let Some(end) = end else { return Ok(None) };
+        let length = self.state.total_out();
+        self.kept_from = (self.kept.len() as u64 == length).then_some(start);
+        let checksum = hasher.finish();
+        let stated = framing.trailer_at(source, end)?;
+        let end = end + framing.trailer_length();
+        Ok(stated.map(|stated| Inflated { start, end, length, checksum, stated }))
+    }
+
+    /// Hands over the contents of a stream that has passed. Returns whether it still decodes.
+    pub fn replay(
+        &mut self,
+        source: &mut Source,
+        stream: &Inflated,
+        mut take: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<bool> {
+        if self.kept_from == Some(stream.start) {
+            return take(&self.kept).map(|()| true);
+        }
+        let end = self.inflate(source, stream.start, take)?;
+        Ok(end.is_some() && self.state.total_out() == stream.length)
+    }
+
+    /// Returns the byte after the stream, unless it does not decode.
+    fn inflate(
+        &mut self,
+        source: &mut Source,
+        start: Byte,
+        mut take: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<Option<Byte>> {
+        self.state.reset(false);
+        source.budget.spend_like(SETUP_BITS);
+        loop {
+            let (read, written) = (self.state.total_in(), self.state.total_out());
+            let bit = (start + read).first_bit();
+            let stretch = source.stretch(bit, |_| false)?;
+            let input = stretch.bytes(bit..stretch.end);
+            let status = self.state.decompress(input, &mut self.batch, FlushDecompress::None);
+            let end = start + self.state.total_in();
+            source.budget.spend(bit..end.first_bit());
+            let made = (self.state.total_out() - written) as usize;
+            take(&self.batch[..made])?;
+            match status {
+                Ok(Status::StreamEnd) => return Ok(Some(end)),
+                Ok(_) if made > 0 || self.state.total_in() > read => {}
+                _ => return Ok(None),
+            }
+        }
+    }
+}

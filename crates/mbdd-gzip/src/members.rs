@@ -1,0 +1,218 @@
+//! Going through a file, member by member.
+
+use std::ops::Range;
+
+use mbdd_damage::{Cause, Destination, Report};
+use mbdd_deflate::{Bare, Byte, Engine, Framing, Plan, Start};
+
+use crate::{
+    error::{Error, Result},
+    member::{FIXED_HEADER, Gzip, Header, TRAILER},
+    zlib::{self, Zlib, is_zlib_header},
+};
+
+/// After a damaged header, the first block is looked for within this many bytes.
+const MAX_HEADER: u64 = 300;
+/// Fewer bytes hold no member with any contents.
+const MIN_MEMBER: u64 = FIXED_HEADER + 3 + TRAILER;
+/// The sizes that a lost member's trailer may state, for each of its bytes.
+const RATIOS: Range<f64> = 0.5..64.0;
+/// The bytes that are looked at to tell a note from the rest of a member.
+const NOTE_SAMPLE: u64 = 1 << 12;
+
+/// What is around the DEFLATE data.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Any number of gzip members.
+    #[default]
+    Gzip,
+    /// One zlib stream, such as a git object.
+    Zlib,
+    /// Nothing, and so no checksum.
+    Deflate,
+}
+
+pub(crate) struct Members<'a, 'b> {
+    engine: Engine<'a>,
+    output: &'b mut dyn Destination,
+    /// What is known of the input.
+    report: Report,
+}
+
+impl<'a, 'b> Members<'a, 'b> {
+    pub fn new(engine: Engine<'a>, output: &'b mut dyn Destination) -> Self {
+        Self { engine, output, report: Report::default() }
+    }
+
+    pub fn recover(mut self, format: Format) -> Result<Report> {
+        match format {
+            Format::Gzip => self.gzip()?,
+            Format::Zlib => {
+                let header = self.engine.source().bytes(Byte(0)..Byte(zlib::HEADER))?;
+                let has_header = header.is_some_and(is_zlib_header);
+                self.single(&Zlib, Byte(zlib::HEADER), has_header)?;
+            }
+            Format::Deflate => self.single(&Bare, Byte(0), true)?,
+        }
+        if self.report.members == 0 { Err(Error::NothingFound) } else { Ok(self.report) }
+    }
+
+    fn single(&mut self, framing: &dyn Framing, first_block: Byte, has_header: bool) -> Result<()> {
+        let end = self.engine.source().end();
+        let start = if has_header { Start::At(first_block) } else { Start::Lost(Byte(0)) };
+        let plan = match self.engine.verify(framing, first_block)? {
+            Some(plan) => Some(plan),
+            None => self.engine.salvage(framing, start, end)?,
+        };
+        let Some(plan) = plan.filter(|plan| plan.length() > 0 || plan.input().end == end) else {
+            return Ok(());
+        };
+        if !has_header {
+            self.pass_over(Byte(0)..plan.input().start, Cause::Headless);
+        }
+        self.write(&plan)?;
+        self.between_members(plan.input().end..end)
+    }
+
+    fn gzip(&mut self) -> Result<()> {
+        let end = self.engine.source().end();
+        let mut start = Byte(0);
+        let mut lacks_eof_block = false;
+        while start < end {
+            let framing = Gzip { is_first: self.report.members == 0 };
+            let header = Header::read(self.engine.source(), start)?;
+            let next = match self.member(&framing, start, header)? {
+                Some(plan) => {
+                    self.write(&plan)?;
+                    // bgzip ends a file with an empty member.
+                    lacks_eof_block =
+                        header.is_some_and(|header| header.is_bgzf) && plan.length() > 0;
+                    plan.input().end
+                }
+                None => {
+                    let next = framing.next_header(self.engine.source(), start + 1)?;
+                    let next = next.map_or(end, |header| header.start);
+                    self.between_members(start..next)?;
+                    next
+                }
+            };
+            start = next.max(start + 1);
+        }
+        if lacks_eof_block {
+            self.output.lose_place().map_err(Error::Write)?;
+        }
+        Ok(())
+    }
+
+    /// The member at this byte, or what is left of one before the next header.
+    fn member(
+        &mut self,
+        framing: &Gzip,
+        start: Byte,
+        header: Option<Header>,
+    ) -> Result<Option<Plan>> {
+        if let Some(header) = header
+            && let Some(plan) = self.engine.verify(framing, header.end)?
+        {
+            return Ok(Some(plan));
+        }
+        let end = self.engine.source().end();
+        let limit =
+            framing.next_header(self.engine.source(), start + 1)?.map_or(end, |next| next.start);
+        let header = header.filter(|header| header.end <= limit);
+        let first_block = header.map(|header| header.end);
+        let (plan, cause) =
+            match (self.after_wrong_header(framing, start..limit, first_block)?, header) {
+                (Some(plan), _) => (Some(plan), Cause::Undecodable),
+                (None, Some(header)) => {
+                    return Ok(self.engine.salvage(framing, Start::At(header.end), end)?);
+                }
+                (None, None) => {
+                    (self.engine.salvage(framing, Start::Lost(start), end)?, Cause::Headless)
+                }
+            };
+        if let Some(plan) = &plan {
+            let before = start..plan.input().start;
+            if plan.is_verified() && before.end - before.start > MAX_HEADER {
+                self.between_members(before)?;
+            } else {
+                self.pass_over(before, cause);
+            }
+        }
+        Ok(plan)
+    }
+
+    /// An intact stream whose header is damaged, and so does not tell where it starts.
+    fn after_wrong_header(
+        &mut self,
+        framing: &Gzip,
+        bytes: Range<Byte>,
+        tried: Option<Byte>,
+    ) -> Result<Option<Plan>> {
+        let last = bytes.end.back(TRAILER).min(bytes.start + MAX_HEADER);
+        for start in (bytes.start.0 + FIXED_HEADER..last.0).map(Byte) {
+            if Some(start) != tried
+                && let Some(plan) = self.engine.verify(framing, start)?
+                && plan.length() > 0
+            {
+                return Ok(Some(plan));
+            }
+        }
+        Ok(None)
+    }
+
+    fn write(&mut self, plan: &Plan) -> Result<()> {
+        self.engine.write(plan, self.output)?;
+        plan.account_in(&mut self.report);
+        Ok(())
+    }
+
+    /// Accounts for bytes in which nothing decodes. Unless they are padding or a note, they may have
+    /// held members.
+    fn between_members(&mut self, bytes: Range<Byte>) -> Result<()> {
+        let source = self.engine.source();
+        let length = bytes.end.since(bytes.start);
+        if source.skip(0, bytes.start)? >= bytes.end {
+            self.pass_over(bytes, Cause::Padding);
+            return Ok(());
+        }
+        let is_listed = !source.holes_in(bytes.clone()).is_empty();
+        let sample = source.bytes(bytes.end.back(NOTE_SAMPLE).max(bytes.start)..bytes.end)?;
+        let is_harmless = !is_listed && sample.is_some_and(is_note);
+        let starts_as_member = source.bytes(bytes.start..bytes.start + 1)? == Some(&[0x1F]);
+        if is_harmless || (length < MIN_MEMBER && !starts_as_member && !is_listed) {
+            self.pass_over(bytes, Cause::Foreign);
+            return Ok(());
+        }
+        // A member that has lost every header may still have its trailer.
+        let trailer = source.bytes(bytes.end.back(TRAILER)..bytes.end)?;
+        let size = trailer.and_then(|trailer| Gzip { is_first: false }.trailer(trailer).size);
+        let size =
+            size.map(u64::from).filter(|&size| RATIOS.contains(&(size as f64 / length as f64)));
+        let size = size.filter(|&size| self.engine.allows(size));
+        self.output.lose_place().map_err(Error::Write)?;
+        self.output.lose(size.unwrap_or(0)).map_err(Error::Write)?;
+        self.pass_over(bytes, if size.is_some() { Cause::Headless } else { Cause::Foreign });
+        Ok(())
+    }
+
+    /// Reports unused bytes, and names the listed holes among them as such.
+    fn pass_over(&mut self, bytes: Range<Byte>, cause: Cause) {
+        let report = &mut self.report;
+        let mut done = bytes.start.0;
+        for hole in self.engine.source().holes_in(bytes.clone()) {
+            report.pass_over(done..hole.start, cause);
+            report.pass_over(hole.start.max(done)..hole.end.min(bytes.end.0), Cause::Listed);
+            done = hole.end;
+        }
+        report.pass_over(done..bytes.end.0, cause);
+    }
+}
+
+/// Whether bytes are text, perhaps with zeros after it.
+fn is_note(bytes: &[u8]) -> bool {
+    let length = bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+    let is_odd = |&&byte: &&u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    length > 0 && bytes[..length].iter().find(is_odd).is_none()
+}
