@@ -66,7 +66,6 @@ pub fn figures(outcome: &Outcome) -> Record {
         ("written", report.written.into()),
         ("verified", report.bytes(Trust::Verified).into()),
         ("unverified", report.bytes(Trust::Unverified).into()),
-        ("guessed", report.guessed().into()),
         ("lost", report.bytes(Trust::Lost).into()),
         ("whole", outcome.is_whole().into()),
         ("repaired", report.repaired.into()),
@@ -82,7 +81,6 @@ fn trust(region: &Region) -> &'static str {
     match region.trust {
         Trust::Verified => "verified",
         Trust::Unverified => "unverified",
-        Trust::Lost if region.is_guessed => "guessed",
         Trust::Lost => "lost",
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{fs::File, io::Seek, path::Path};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use mbdd_damage::{Options, Report};
 
 use super::{Recover, holes::Holes, kind::Kind, region_map::RegionMap};
@@ -11,17 +11,10 @@ use crate::{
     output::{self, Output},
 };
 
-#[derive(Clone, Copy)]
-pub enum Target<'a> {
-    File(&'a Path),
-    /// The folder for an archive's entries.
-    Entries(&'a Path),
-}
-
 pub struct Job<'a> {
     pub arguments: &'a Recover,
     pub input: &'a Path,
-    pub target: Target<'a>,
+    pub output: &'a Path,
     /// How many regions the report will show.
     pub most_regions: u64,
 }
@@ -30,8 +23,7 @@ pub struct Outcome {
     pub kind: Kind,
     pub report: Report,
     pub map: RegionMap,
-    /// Whether the user asked for guesses, and told of holes.
-    pub had_guesses: bool,
+    /// Whether the user told of holes.
     pub had_holes: bool,
 }
 
@@ -44,9 +36,8 @@ impl Outcome {
 impl Job<'_> {
     pub fn run(&self, show: &dyn Fn(f64)) -> Result<Outcome> {
         let arguments = self.arguments;
-        let Target::File(path) = self.target else { bail!("todo") };
-        let others = arguments.holes.bad_map.iter().chain(&arguments.like);
-        for input in arguments.inputs.iter().chain(others) {
+        let path = self.output;
+        for input in arguments.inputs.iter().chain(&arguments.holes.bad_map) {
             ensure!(
                 !output::is_same_file(path, input),
                 "{} is the input {}, which must not be changed: give another name as -o",
@@ -64,7 +55,6 @@ impl Job<'_> {
         let mut options = Options::default();
         options.holes = &holes.ranges;
         options.fill = arguments.fill.unwrap_or(0);
-        options.guess = arguments.guess;
         options.on_progress = Some(Box::new(show));
         options.on_region = Some(Box::new(|region| map.push(&region)));
         let result = recover(kind, input, options, &mut output);
@@ -75,13 +65,12 @@ impl Job<'_> {
             report.declare_gap();
         }
         let had_holes = !holes.ranges.is_empty();
-        Ok(Outcome { kind, report, map, had_guesses: arguments.guess, had_holes })
+        Ok(Outcome { kind, report, map, had_holes })
     }
 
     fn kind(&self, input: &mut File, holes: &Holes) -> Result<Kind> {
         match self.arguments.kind {
             Some(kind) => Ok(kind),
-            None if self.arguments.like.is_some() => Ok(Kind::Jpeg),
             None => Kind::of(self.input, input, &holes.ranges)
                 .with_context(|| files::input_name(self.input)),
         }
@@ -96,7 +85,6 @@ fn recover(kind: Kind, input: File, options: Options, output: &mut Output) -> Re
         Kind::Mbd => {
             return Ok(mbdd_file::recover_with_fill(input, options.holes, options.fill, output)?);
         }
-        _ => bail!("todo"),
     };
     Ok(mbdd_gzip::Recovery::from(options).format(format).run(input, output)?)
 }

@@ -35,14 +35,8 @@ pub fn totals(outcome: &Outcome) -> String {
     let report = &outcome.report;
     let [verified, unverified, lost] =
         [Trust::Verified, Trust::Unverified, Trust::Lost].map(|trust| report.bytes(trust));
-    let guessed = match outcome.had_guesses {
-        true => format!("{} guessed, ", report.guessed()),
-        false => String::new(),
-    };
     let written = report.written;
-    format!(
-        "wrote {written} bytes: {verified} verified, {unverified} unverified, {guessed}{lost} lost"
-    )
+    format!("wrote {written} bytes: {verified} verified, {unverified} unverified, {lost} lost")
 }
 
 /// The totals, and the warnings that must not be missed.
@@ -96,16 +90,9 @@ fn warnings(report: &Report) -> Vec<String> {
 }
 
 fn advice(outcome: &Outcome) -> Option<String> {
-    let report = &outcome.report;
-    let mut steps = Vec::new();
-    if outcome.kind.uses_deflate() && !outcome.had_guesses && report.bytes(Trust::Lost) > 0 {
-        steps.push("--guess to infer lost bytes from their copies");
-    }
-    if !report.unlocated.is_empty() && !outcome.had_holes {
-        steps.push("--bad or --bad-map if you know where the damage is");
-    }
     if outcome.kind == Kind::Deflate {
         return Some("bare DEFLATE has no checksum, so nothing can be verified".into());
     }
-    (!steps.is_empty()).then(|| format!("try {}", steps.join(", and ")))
+    let could_use_holes = !outcome.report.unlocated.is_empty() && !outcome.had_holes;
+    could_use_holes.then(|| "try --bad or --bad-map if you know where the damage is".into())
 }

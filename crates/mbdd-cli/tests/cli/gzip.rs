@@ -51,3 +51,34 @@ fn other_commands_point_to_gzip_and_to_recover() {
         assert!(message.contains("gzip") && message.contains("recover"), "{message}");
     }
 }
+
+#[test]
+fn the_input_is_never_the_output() {
+    let (desk, _) = desk();
+    let file = desk.read("a.gz");
+    assert!(desk.refusal("recover a.gz -f -o a.gz").contains("must not be changed"));
+    assert!(desk.read("a.gz") == file);
+}
+
+#[test]
+fn strict_exits_with_3_and_still_writes() {
+    let (desk, plain) = desk();
+    desk.run("recover a.gz --strict -o whole");
+    let attempt = desk.attempt("recover a.gz --bad 9000:512 --strict -o saved", &[]);
+    assert_eq!((attempt.status.code(), desk.read("saved").len()), (Some(3), plain.len()));
+}
+
+#[test]
+fn a_format_that_is_not_read_is_named() {
+    let desk = Desk::new();
+    desk.write("a.gz", b"\xFD7zXZ\0 and so on");
+    assert!(desk.refusal("recover a.gz -o out").contains("an xz file"));
+}
+
+#[test]
+fn several_inputs_go_to_a_folder() {
+    let (desk, plain) = desk();
+    desk.write("b.gz", desk.read("a.gz"));
+    assert_eq!(desk.run("recover a.gz b.gz -o saved").lines().count(), 2);
+    assert!(desk.read("saved/a") == plain && desk.read("saved/b") == plain);
+}

@@ -2,6 +2,9 @@
 
 mod damaged;
 mod intact;
+mod laws;
+mod repairs;
+mod writers;
 
 use std::{
     io::{Cursor, Write},
