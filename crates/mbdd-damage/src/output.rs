@@ -108,9 +108,11 @@ impl<'a, W: Write> Output<'a, W> {
         }
         self.open.range.end = end;
         if standing == Standing::Doubtful {
+            // A doubt starts with its region, so that a program can judge a region by its start.
+            let first = self.open.range.start;
             match self.report.unlocated.last_mut() {
-                Some(doubt) if self.is_in_doubt => doubt.end = end,
-                _ => self.report.unlocated.push(start..end),
+                Some(doubt) if self.is_in_doubt || first <= doubt.end => doubt.end = end,
+                _ => self.report.unlocated.push(first..end),
             }
         }
         if trust != Trust::Lost {

@@ -27,6 +27,8 @@ const LATER_CAUTION: usize = 1 << 14;
 const MIN_GARBAGE_BITS: u64 = 8 * 128;
 /// After a false alarm it is muted for this many bytes, and for twice as many after each further one.
 const FIRST_MUTE: u64 = WINDOW as u64;
+/// So many bytes of tokens show whether they are read with their own code.
+const TELLING_BYTES: u64 = 1 << 10;
 /// A size that no decoding has led up to is not believed for a gap at the file's end beyond this.
 const MAX_FINAL_GAP: u64 = 16 << 20;
 
@@ -203,7 +205,9 @@ impl<'a, 'b> Survey<'a, 'b> {
             let ends_well = decodes(self.source, self.framing, cursor.clone())?;
             // With no sign of its end, a last block may still be taken to go on.
             if ends_well.unwrap_or(block.is_last) {
-                let is_same_block = ends_well.is_some() && block.has_distinct_code();
+                let is_same_block = ends_well.is_some()
+                    && block.has_distinct_code()
+                    && !self.may_be_neighbours(from);
                 let resumed = Resumption { cursor, gap: None, odds };
                 return Ok(self.resume(run, &damage, resumed, !is_same_block));
             }
@@ -211,9 +215,22 @@ impl<'a, 'b> Survey<'a, 'b> {
         self.skip_block(run, &damage)
     }
 
+    /// Whether the tokens from this bit on may be the end of the next stream. Its code is often so
+    /// like this one's that a few tokens decode, and end in the right place.
+    fn may_be_neighbours(&self, from: Bit) -> bool {
+        let limit = self.source.limit();
+        let has_neighbours = limit < self.end || self.framing.company() == Company::Likely;
+        has_neighbours && limit.since(from.byte()) < TELLING_BYTES
+    }
+
     /// Garbage can end a last block too, so the trailer or what follows it must bear the end out.
     fn on_end(&mut self, run: &mut Run) -> Result<Next> {
         let start = run.cursor.bit.whole_byte();
+        let end = start + self.framing.trailer_length();
+        if end > self.source.limit() && self.source.limit() < self.end {
+            // The next header leaves no room for a trailer, so this may be another stream's end.
+            return self.on_limit(run);
+        }
         let trailer = self.framing.trailer_at(self.source, start)?;
         let length = self.findings.length() + (self.window.position() - run.start.position);
         let missing = trailer.and_then(|trailer| trailer.missing(length));
@@ -227,7 +244,6 @@ impl<'a, 'b> Survey<'a, 'b> {
             }
         }
         self.keep(run, self.window.position());
-        let end = start + self.framing.trailer_length();
         self.findings.trailer = trailer;
         self.findings.end = end.min(self.source.limit());
         if trailer.is_none() {
@@ -252,8 +268,13 @@ impl<'a, 'b> Survey<'a, 'b> {
         // Only at the file's end is a stream cut off with no other harm.
         self.findings.has_unlisted_damage |= limit < self.source.end();
         let end = self.window.position();
-        if !run.cursor.is_in_stored_block() && !self.record(run).shows_habit() {
+        let is_unsure = match run.cursor.is_in_stored_block() {
+            // If the trailer is there, the block lacks bytes in its middle and not at its end.
+            true => self.ends_with_trailer(run)?,
             // Garbage in the last block would look just the same.
+            false => !self.record(run).shows_habit(),
+        };
+        if is_unsure {
             run.note(run.vouched.position..end, Weakness::Unsure);
         }
         self.keep(run, end);
@@ -262,6 +283,17 @@ impl<'a, 'b> Survey<'a, 'b> {
         self.findings.unused.push((run.cursor.bit.byte()..limit, Cause::CutOff));
         self.findings.end = limit;
         Ok(Next::Done)
+    }
+
+    /// Whether the bytes before the limit state a size that the run's stored block could make up.
+    fn ends_with_trailer(&mut self, run: &Run) -> Result<bool> {
+        let trailer_length = self.framing.trailer_length();
+        let start = self.source.limit().back(trailer_length);
+        let length = self.findings.length() + (self.window.position() - run.start.position);
+        let trailer = self.framing.trailer_at(self.source, start)?;
+        let missing =
+            trailer.and_then(|trailer| trailer.missing(length.saturating_sub(trailer_length)));
+        Ok(missing.is_some_and(|missing| missing <= u16::MAX.into()))
     }
 
     /// The compressor's record, with that of a run which is not yet kept.

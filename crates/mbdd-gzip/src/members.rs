@@ -13,6 +13,8 @@ use crate::{
 
 /// After a damaged header, the first block is looked for within this many bytes.
 const MAX_HEADER: u64 = 300;
+/// The bytes of the extra field that bgzip writes.
+const BGZF_FIELD: u64 = 8;
 /// Fewer bytes hold no member with any contents.
 const MIN_MEMBER: u64 = FIXED_HEADER + 3 + TRAILER;
 /// The sizes that a lost member's trailer may state, for each of its bytes.
@@ -38,11 +40,13 @@ pub(crate) struct Members<'a, 'b> {
     output: &'b mut dyn Destination,
     /// What is known of the input.
     report: Report,
+    /// Whether the latest member was written without its trailer's word.
+    is_after_damage: bool,
 }
 
 impl<'a, 'b> Members<'a, 'b> {
     pub fn new(engine: Engine<'a>, output: &'b mut dyn Destination) -> Self {
-        Self { engine, output, report: Report::default() }
+        Self { engine, output, report: Report::default(), is_after_damage: false }
     }
 
     pub fn recover(mut self, format: Format) -> Result<Report> {
@@ -134,13 +138,25 @@ impl<'a, 'b> Members<'a, 'b> {
             };
         if let Some(plan) = &plan {
             let before = start..plan.input().start;
-            if plan.is_verified() && before.end - before.start > MAX_HEADER {
+            let may_be_header = self.may_be_header(before.clone(), first_block)?;
+            if plan.is_verified() && !may_be_header {
                 self.between_members(before)?;
             } else {
                 self.pass_over(before, cause);
             }
         }
         Ok(plan)
+    }
+
+    /// Whether the bytes before a stream may be its header alone, and not the rest of another member.
+    /// `stated_end` is where the header at their start says that it ends.
+    fn may_be_header(&mut self, bytes: Range<Byte>, stated_end: Option<Byte>) -> Result<bool> {
+        let fields = stated_end.unwrap_or(bytes.start + FIXED_HEADER)..bytes.end;
+        let is_headless_file = stated_end.is_none() && self.report.members == 0;
+        Ok(bytes.end.since(bytes.start) <= MAX_HEADER
+            && (is_headless_file
+                || fields.end.since(fields.start) <= BGZF_FIELD
+                || self.engine.source().bytes(fields)?.is_some_and(is_note)))
     }
 
     /// An intact stream whose header is damaged, and so does not tell where it starts.
@@ -165,6 +181,7 @@ impl<'a, 'b> Members<'a, 'b> {
     fn write(&mut self, plan: &Plan) -> Result<()> {
         self.engine.write(plan, self.output)?;
         plan.account_in(&mut self.report);
+        self.is_after_damage = !plan.is_verified();
         Ok(())
     }
 
@@ -174,6 +191,10 @@ impl<'a, 'b> Members<'a, 'b> {
         let source = self.engine.source();
         let length = bytes.end.since(bytes.start);
         if source.skip(0, bytes.start)? >= bytes.end {
+            // Zeros that began within a member may have overwritten further ones.
+            if self.is_after_damage && length >= MIN_MEMBER && bytes.end < source.end() {
+                self.output.lose_place().map_err(Error::Write)?;
+            }
             self.pass_over(bytes, Cause::Padding);
             return Ok(());
         }

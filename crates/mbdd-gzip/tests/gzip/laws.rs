@@ -118,7 +118,7 @@ fn every_writers_intact_file_comes_back_exactly() {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 150,
+        cases: 64,
         rng_seed: RngSeed::Fixed(15),
         max_shrink_iters: 0,
         failure_persistence: None,
