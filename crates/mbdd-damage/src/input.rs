@@ -36,14 +36,7 @@ impl<R: Read + Seek> Input<R> {
         let length = source.seek(SeekFrom::End(0))?;
         let mut holes: Vec<_> = holes.iter().map(|hole| hole.start..hole.end.min(length)).collect();
         holes.retain(|hole| !hole.is_empty());
-        holes.sort_by_key(|hole| hole.start);
-        holes.dedup_by(|next, kept| {
-            let touches = next.start <= kept.end;
-            if touches {
-                kept.end = kept.end.max(next.end);
-            }
-            touches
-        });
+        crate::ranges::merge_ranges(&mut holes);
         Ok(Self { source, length, holes, cache: Vec::new(), cache_start: 0 })
     }
 

@@ -7,6 +7,7 @@ mod line_ends;
 mod mapfile;
 mod options;
 mod output;
+mod ranges;
 mod report;
 
 pub use edits::Edits;
@@ -15,4 +16,5 @@ pub use line_ends::UnixLineEnds;
 pub use mapfile::{Mapfile, MapfileError, read_mapfile};
 pub use options::Options;
 pub use output::{Destination, Output, Standing};
+pub use ranges::merge_ranges;
 pub use report::{Cause, Region, Report, Trust, Unused};

@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use mbdd_damage::{Cause, Standing};
+use mbdd_damage::{Cause, Standing, merge_ranges};
 
 use crate::{
     checksum::Checksum,
@@ -171,13 +171,6 @@ fn doubts(findings: &Findings, size: Size) -> (Vec<Range<Offset>>, Option<Offset
         }
         end = start;
     }
-    doubts.sort_by_key(|doubt| doubt.start);
-    doubts.dedup_by(|next, kept| {
-        let touches = next.start <= kept.end;
-        if touches {
-            kept.end = kept.end.max(next.end);
-        }
-        touches
-    });
+    merge_ranges(&mut doubts);
     (doubts, shifted_from.filter(|_| size != Size::Confirms))
 }

@@ -102,12 +102,12 @@ impl<'a> Recovery<'a> {
         Ok(output.finish().map_err(Error::Write)?.with_findings(found))
     }
 
-    /// The same for a destination that makes its own map. The report tells only of the input.
-    pub fn run_into(
+    /// The report tells only of the input.
+    fn run_into(
         self,
         mut input: impl Read + Seek,
         destination: &mut dyn Destination,
-    ) -> std::result::Result<Report, Error> {
+    ) -> Result<Report> {
         if self.options.holes.is_empty()
             && self.is_better_with_unix_line_ends(&mut input)?
             && let Some(mut restored) = UnixLineEnds::of(&mut input).map_err(Error::Read)?
