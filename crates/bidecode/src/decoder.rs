@@ -85,8 +85,9 @@ impl<S: SymbolType> Decoder<S> {
         }
     }
 
-    /// Decodes a stream that ends on a boundary and may start anywhere. Appends, last first, symbols
-    /// with which every message ends that ends with these bits, and returns where they start.
+    /// Decodes a stream that ends on a boundary and may start anywhere. Its first bits are
+    /// ambiguous, so it appends only the symbols that are certain whatever came before, last
+    /// first, and returns where they start.
     ///
     /// It decodes at least what the scenario decoder has released when it is one longest codeword
     /// from the stream's start.

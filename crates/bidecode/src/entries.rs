@@ -1,6 +1,7 @@
 //! The entries of a decoding table: the whole codewords at the start of each string of some bits.
 
 use alloc::{vec, vec::Vec};
+use core::marker::PhantomData;
 
 use huffcode::Symbol;
 
@@ -37,6 +38,18 @@ impl Entry {
         let [a, b, ..] = self.0.to_be_bytes();
         if size_of::<S>() == 1 { a.into() } else { Symbol::from_ne_bytes([a, b]) }
     }
+}
+
+/// The entries for a code, with symbols of the type `S`.
+#[derive(Clone, Debug)]
+pub(crate) struct ShortTable<S> {
+    /// There are 2^`index_bits`, and none has more bits than that or more symbols than bits. The
+    /// kernels rely on it.
+    pub entries: Vec<Entry>,
+    pub index_bits: u8,
+    /// Whether some entry is empty.
+    pub has_gaps: bool,
+    pub symbol_type: PhantomData<S>,
 }
 
 /// How large a table is. A larger one decodes faster, and takes longer to build.

@@ -45,6 +45,12 @@ pub enum Error {
         /// The end asked for.
         end: u64,
     },
+    /// A reader was given a decoder for the other bit order.
+    #[error("the reader and the decoder differ in their bit order: give both the same")]
+    MixedOrders,
+    /// A reader was asked for more raw bits at once than a number holds.
+    #[error("{0} bits do not fit a number: read at most 64 at once")]
+    TooManyBits(u8),
     /// The intact parts of a stream hold more symbols than the whole is said to.
     #[error("the intact bits hold {found} symbols, not at most {stated}: widen the damaged range")]
     #[non_exhaustive]

@@ -9,7 +9,7 @@ use core::array;
 
 use crate::{
     Error, Stream, SymbolType,
-    kernel::{self, Lane, ROUND_BITS, STRETCH_BITS},
+    lane::{Lane, ROUND_BITS, STRETCH_BITS},
     table::Table,
 };
 
@@ -81,7 +81,7 @@ impl<'a, S: SymbolType> Lanes<'a, S> {
         for lane in &mut self.lanes {
             lane.symbols.reserve(width as usize / 3 + width.min(STRETCH_BITS) as usize + 64);
         }
-        while kernel::decode(self.table, stream.bytes, &mut self.lanes) {
+        while self.table.decode(stream.bytes, &mut self.lanes) {
             for lane in &mut self.lanes {
                 let busy = lane.position + ROUND_BITS <= lane.limit;
                 if busy && step(self.table, stream, lane) != Ok(true) {
@@ -89,13 +89,6 @@ impl<'a, S: SymbolType> Lanes<'a, S> {
                 }
             }
         }
-    }
-}
-
-impl<S> Lane<S> {
-    fn restart(&mut self, position: u64) {
-        (self.start, self.position) = (position, position);
-        self.symbols.clear();
     }
 }
 
@@ -133,7 +126,7 @@ fn advance<S: SymbolType>(
 ) -> Result<(), Error> {
     lane.limit = limit;
     while lane.position + 2 * ROUND_BITS <= limit
-        && kernel::decode(table, stream.bytes, array::from_mut(lane))
+        && table.decode(stream.bytes, array::from_mut(lane))
         && step(table, stream, lane)?
     {}
     while lane.position < limit && step(table, stream, lane)? {}
@@ -147,15 +140,8 @@ fn step<S: SymbolType>(
     stream: Stream<'_>,
     lane: &mut Lane<S>,
 ) -> Result<bool, Error> {
-    let position = lane.position;
-    match table.codeword_at(stream, position) {
-        Some((symbol, length)) if position + length <= stream.end => {
-            let too_large = |_| Error::SymbolTooLarge { symbol, position };
-            lane.symbols.push(S::try_from(symbol).map_err(too_large)?);
-            lane.position += length;
-            Ok(true)
-        }
-        None if !table.is_cut_short(stream, position) => Err(Error::InvalidCodeword(position)),
-        _ => Ok(false),
-    }
+    let Some((symbol, length)) = table.symbol_at(stream, lane.position)? else { return Ok(false) };
+    lane.symbols.push(symbol);
+    lane.position += length;
+    Ok(true)
 }

@@ -48,6 +48,7 @@ impl<'a> Stream<'a> {
     }
 
     /// The 64 bits from `position` on, the earliest highest, with zeros past the slice.
+    #[inline(always)]
     pub(crate) fn window(self, position: u64, order: BitOrder) -> u64 {
         let rest = self.bytes.get((position / 8) as usize..).unwrap_or_default();
         let bytes = rest.first_chunk().copied().unwrap_or_else(|| {

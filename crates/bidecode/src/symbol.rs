@@ -8,8 +8,23 @@ impl SymbolType for u16 {}
 
 mod sealed {
     /// The kernels rely on these being plain integers of one or two bytes.
-    pub trait Sealed {}
+    pub trait Sealed {
+        /// A symbol that is known to fit.
+        #[doc(hidden)]
+        fn truncated(symbol: u16) -> Self;
+    }
 
-    impl Sealed for u8 {}
-    impl Sealed for u16 {}
+    impl Sealed for u8 {
+        #[inline(always)]
+        fn truncated(symbol: u16) -> Self {
+            symbol as u8
+        }
+    }
+
+    impl Sealed for u16 {
+        #[inline(always)]
+        fn truncated(symbol: u16) -> Self {
+            symbol
+        }
+    }
 }

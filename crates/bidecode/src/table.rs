@@ -1,4 +1,4 @@
-//! The decoding table: several symbols for each look-up, and a search for long codewords.
+//! The decoding tables of a code: for short codewords, for long ones, and a search for the rest.
 
 use alloc::{vec, vec::Vec};
 use core::{array, marker::PhantomData};
@@ -6,36 +6,31 @@ use core::{array, marker::PhantomData};
 use huffcode::{MAX_LENGTH, PrefixCode, Symbol};
 
 use crate::{
-    BitOrder, Stream, SymbolType,
-    entries::{Entry, MAX_INDEX_BITS, Shape, Short},
+    BitOrder, Error, Stream, SymbolType,
+    entries::{MAX_INDEX_BITS, Shape, Short, ShortTable},
     kernel,
+    lane::Lane,
+    long::{LongTable, Word},
 };
 
-/// A codeword, left-aligned.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Word {
-    bits: u64,
-    length: u8,
-    symbol: Symbol,
-}
+/// The long table pays when this share of a stream is long codewords, by Kraft's sum.
+const MANY_LONG: f64 = 1.0 / 64.0;
+/// And when the stream has this many bits for each codeword of the code, and this many in all.
+const LONG_STREAM_PER_WORD: u64 = 16;
+const LONG_STREAM: u64 = 1 << 17;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Table<S> {
-    /// There are 2^`index_bits`, and none has more bits than that or more symbols than bits. The
-    /// kernels rely on it.
-    entries: Vec<Entry>,
-    index_bits: u8,
+    short: ShortTable<S>,
+    long: Option<LongTable<S>>,
     words: Vec<Word>,
     lengths: Vec<u8>,
     /// The codewords that no entry starts with, sorted.
     escapes: Vec<Word>,
-    /// Whether some entry is empty.
-    pub has_gaps: bool,
     pub order: BitOrder,
     pub max_length: u64,
     /// The greatest common divisor of the lengths. Boundaries are multiples of it apart.
     pub stride: u64,
-    symbol_type: PhantomData<S>,
 }
 
 impl<S: SymbolType> Table<S> {
@@ -76,26 +71,49 @@ impl<S: SymbolType> Table<S> {
         let covered: usize =
             (0..).zip(by_length).map(|(i, words)| words.len() << MAX_INDEX_BITS >> i).sum();
         let used = (1..=max_length).filter(|&length| counts[usize::from(length)] > 0);
+        let long_lengths = shape.index_bits + 1..=max_length;
+        let share = |length: u8| f64::from(counts[usize::from(length)]) / (1u128 << length) as f64;
+        let long_pays = stream_bits >= LONG_STREAM.max(LONG_STREAM_PER_WORD * words.len() as u64)
+            && long_lengths.map(share).sum::<f64>() >= MANY_LONG;
         Self {
-            entries: kernel::build_entries::<S>(&by_length, shape, order),
-            index_bits: shape.index_bits,
-            has_gaps: covered < 1 << MAX_INDEX_BITS,
+            short: ShortTable {
+                entries: kernel::build_entries::<S>(&by_length, shape, order),
+                index_bits: shape.index_bits,
+                has_gaps: covered < 1 << MAX_INDEX_BITS,
+                symbol_type: PhantomData,
+            },
+            long: long_pays.then(|| LongTable::new(&words, order)),
             words,
             lengths,
             escapes,
             order,
             max_length: max_length.into(),
             stride: used.fold(0, gcd).into(),
-            symbol_type: PhantomData,
         }
     }
 
-    pub fn entries(&self) -> &[Entry] {
-        &self.entries
+    /// Advances all lanes in step until each is near its limit, or one meets bits that only
+    /// [`codeword_at`](Self::codeword_at) can read. Returns whether that happened.
+    #[inline]
+    pub fn decode<const N: usize>(&self, bytes: &[u8], lanes: &mut [Lane<S>; N]) -> bool {
+        match &self.long {
+            Some(long) => long.decode(bytes, lanes),
+            None => kernel::decode(&self.short, self.order, bytes, lanes),
+        }
     }
 
-    pub fn index_bits(&self) -> u32 {
-        self.index_bits.into()
+    /// The symbol whose codeword starts at `position`, and its length. `None` if the stream ends
+    /// before the codeword does.
+    #[inline(always)]
+    pub fn symbol_at(&self, stream: Stream<'_>, position: u64) -> Result<Option<(S, u64)>, Error> {
+        match self.codeword_at(stream, position) {
+            Some((symbol, length)) if position + length <= stream.end => {
+                let too_large = |_| Error::SymbolTooLarge { symbol, position };
+                Ok(Some((S::try_from(symbol).map_err(too_large)?, length)))
+            }
+            None if !self.is_cut_short(stream, position) => Err(Error::InvalidCodeword(position)),
+            _ => Ok(None),
+        }
     }
 
     /// The codeword that starts at `position`, and its length. It may overrun the stream's end.
@@ -104,12 +122,12 @@ impl<S: SymbolType> Table<S> {
         let (byte, shift) = ((position / 8) as usize, position % 8);
         let index = match (stream.bytes.get(byte..byte + 4), self.order) {
             (Some(&[a, b, c, d]), BitOrder::Msb) => {
-                u32::from_be_bytes([a, b, c, d]) << shift >> (32 - self.index_bits)
+                u32::from_be_bytes([a, b, c, d]) << shift >> (32 - self.short.index_bits)
             }
             (Some(&[a, b, c, d]), BitOrder::Lsb) => u32::from_le_bytes([a, b, c, d]) >> shift,
             _ => self.index_at_end(stream, position),
         };
-        let entry = self.entries[index as usize & (self.entries.len() - 1)];
+        let entry = self.short.entries[index as usize & (self.short.entries.len() - 1)];
         let symbol = match entry.count() {
             0 => self.escape(stream, position)?,
             _ => entry.first::<S>(),
@@ -121,14 +139,14 @@ impl<S: SymbolType> Table<S> {
     fn index_at_end(&self, stream: Stream<'_>, position: u64) -> u32 {
         let window = stream.window(position, self.order);
         match self.order {
-            BitOrder::Msb => (window >> (64 - self.index_bits)) as u32,
+            BitOrder::Msb => (window >> (64 - self.short.index_bits)) as u32,
             BitOrder::Lsb => window.reverse_bits() as u32,
         }
     }
 
     /// Whether the stream ends in the first bits of a codeword, from `position` on.
     #[cold]
-    pub fn is_cut_short(&self, stream: Stream<'_>, position: u64) -> bool {
+    fn is_cut_short(&self, stream: Stream<'_>, position: u64) -> bool {
         let left = stream.end.saturating_sub(position);
         let window = stream.window(position, self.order);
         let continues = |word: &Word| u64::from((word.bits ^ window).leading_zeros()) >= left;
@@ -138,6 +156,11 @@ impl<S: SymbolType> Table<S> {
     #[inline(never)]
     fn escape(&self, stream: Stream<'_>, position: u64) -> Option<Symbol> {
         let window = stream.window(position, self.order);
+        if let Some(slot) = self.long.as_ref().map(|long| long.find(window))
+            && slot.length > 0
+        {
+            return Some(slot.symbol);
+        }
         let after = self.escapes.partition_point(|word| word.bits <= window);
         let word = self.escapes[..after].last()?;
         ((word.bits ^ window).leading_zeros() >= word.length.into()).then_some(word.symbol)

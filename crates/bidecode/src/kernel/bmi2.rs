@@ -3,14 +3,12 @@
 use alloc::vec::Vec;
 use std::arch::{asm, is_x86_feature_detected};
 
-use super::{
-    Codebook, Lane,
-    generic::{self, Entries, Lookup},
-};
+use super::generic::{self, Entries, Lookup};
 use crate::{
     SymbolType,
-    entries::{Entry, Shape, Short},
-    table::Table,
+    codebook::Codebook,
+    entries::{Entry, Shape, Short, ShortTable},
+    lane::Lane,
 };
 
 /// Proof that this processor has the features.
@@ -43,7 +41,7 @@ impl Detected {
     }
 
     with_features!(fn decode<S, const N: usize, const MSB: bool>(
-        table: &Table<S>, bytes: &[u8], lanes: &mut [Lane<S>; N]
+        table: &ShortTable<S>, bytes: &[u8], lanes: &mut [Lane<S>; N]
     ) -> bool);
 
     with_features!(fn encode<S, const GROUP: usize, const MSB: bool>(

@@ -3,11 +3,11 @@
 use alloc::vec::Vec;
 use core::{array, ptr};
 
-use super::{Codebook, Lane, ROUND_BITS, STRETCH_BITS};
 use crate::{
     BitOrder, SymbolType,
-    entries::{self, Entry, MAX_INDEX_BITS, Shape, Short},
-    table::Table,
+    codebook::Codebook,
+    entries::{self, Entry, MAX_INDEX_BITS, Shape, Short, ShortTable},
+    lane::{Lane, ROUND_BITS, STRETCH_BITS},
 };
 
 const LOOKUPS: usize = (ROUND_BITS / MAX_INDEX_BITS as u64) as usize;
@@ -22,9 +22,9 @@ pub(super) struct Entries<'a, const MSB: bool> {
 
 impl<'a, const MSB: bool> Entries<'a, MSB> {
     #[inline(always)]
-    fn new<S: SymbolType>(table: &'a Table<S>) -> Self {
-        let bits = u64::from(table.index_bits());
-        Self { all: table.entries(), operand: if MSB { 64 - bits } else { bits } }
+    fn new<S: SymbolType>(table: &'a ShortTable<S>) -> Self {
+        let bits = u64::from(table.index_bits);
+        Self { all: &table.entries, operand: if MSB { 64 - bits } else { bits } }
     }
 
     #[inline(always)]
@@ -69,7 +69,7 @@ impl Lookup for Portable {}
 #[inline(always)]
 pub(super) fn decode<S: SymbolType, const N: usize, const MSB: bool>(
     cpu: impl Lookup,
-    table: &Table<S>,
+    table: &ShortTable<S>,
     bytes: &[u8],
     lanes: &mut [Lane<S>; N],
 ) -> bool {
@@ -122,7 +122,7 @@ pub(super) fn decode<S: SymbolType, const N: usize, const MSB: bool>(
 #[inline(always)]
 unsafe fn run<S: SymbolType, const N: usize, const MSB: bool>(
     cpu: impl Lookup,
-    table: &Table<S>,
+    table: &ShortTable<S>,
     bytes: &[u8],
     positions: &mut [u64; N],
     lasts: &[u64; N],

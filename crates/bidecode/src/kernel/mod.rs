@@ -10,26 +10,9 @@ use alloc::vec::Vec;
 use crate::{
     BitOrder, SymbolType,
     codebook::Codebook,
-    entries::{Entry, MAX_INDEX_BITS, Shape, Short},
-    table::Table,
+    entries::{Entry, Shape, Short, ShortTable},
+    lane::Lane,
 };
-
-/// The most bits that a lane reads between two checks: five look-ups.
-pub(crate) const ROUND_BITS: u64 = 5 * MAX_INDEX_BITS as u64;
-/// The bits of a lane for which a kernel makes room at once.
-pub(crate) const STRETCH_BITS: u64 = 1 << 13;
-
-/// A forward decoding run over one part of a stream.
-#[derive(Clone, Debug)]
-pub(crate) struct Lane<S> {
-    /// Where the first of `symbols` starts.
-    pub start: u64,
-    /// Where the next codeword starts.
-    pub position: u64,
-    /// The lane does not pass this bit.
-    pub limit: u64,
-    pub symbols: Vec<S>,
-}
 
 /// Calls the best build of a kernel for this processor and bit order.
 macro_rules! dispatch {
@@ -51,11 +34,12 @@ macro_rules! dispatch {
 /// Advances all lanes in step until each is near its limit, or one meets an empty table entry.
 /// Returns whether that happened.
 pub(crate) fn decode<S: SymbolType, const N: usize>(
-    table: &Table<S>,
+    table: &ShortTable<S>,
+    order: BitOrder,
     bytes: &[u8],
     lanes: &mut [Lane<S>; N],
 ) -> bool {
-    dispatch!(table.order, decode::<S, N>(table, bytes, lanes))
+    dispatch!(order, decode::<S, N>(table, bytes, lanes))
 }
 
 /// Appends whole groups of codewords to the `*bits` bits in `bytes`, whose padding must be zero.

@@ -1,0 +1,29 @@
+//! What the inner loops work on.
+
+use alloc::vec::Vec;
+
+use crate::entries::MAX_INDEX_BITS;
+
+/// The most bits that a lane reads between two checks: five look-ups.
+pub(crate) const ROUND_BITS: u64 = 5 * MAX_INDEX_BITS as u64;
+/// The bits of a lane for which a kernel makes room at once.
+pub(crate) const STRETCH_BITS: u64 = 1 << 13;
+
+/// A forward decoding run over one part of a stream.
+#[derive(Clone, Debug)]
+pub(crate) struct Lane<S> {
+    /// Where the first of `symbols` starts.
+    pub start: u64,
+    /// Where the next codeword starts.
+    pub position: u64,
+    /// The lane does not pass this bit.
+    pub limit: u64,
+    pub symbols: Vec<S>,
+}
+
+impl<S> Lane<S> {
+    pub fn restart(&mut self, position: u64) {
+        (self.start, self.position) = (position, position);
+        self.symbols.clear();
+    }
+}

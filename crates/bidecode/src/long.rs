@@ -1,0 +1,170 @@
+//! The table for codes with many long codewords: one symbol in two look-ups, with no branch.
+//!
+//! The first bits choose a page, and the bits after them a slot of that page. A page is as large
+//! as the codewords in it need, so a short codeword has a page of one slot.
+
+use alloc::{vec, vec::Vec};
+use core::{array, marker::PhantomData};
+
+use huffcode::Symbol;
+
+use crate::{
+    BitOrder, SymbolType,
+    lane::{Lane, ROUND_BITS},
+};
+
+/// The bits that choose a page. All pages' headers then fit the first-level cache.
+const ROOT_BITS: u8 = 12;
+/// A round reads two codewords.
+const MAX_PAGE_BITS: u8 = (ROUND_BITS / 2) as u8 - ROOT_BITS;
+/// A page has at most 2^this slots for each of its codewords, so the table is linear in the code.
+const SPARE_BITS: u8 = 4;
+/// The symbols that a lane collects before they are handed over.
+const BATCH: usize = 128;
+
+/// A codeword, left-aligned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Word {
+    pub bits: u64,
+    pub length: u8,
+    pub symbol: Symbol,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Page {
+    first_slot: u32,
+    /// It has 2^`bits` slots.
+    bits: u8,
+}
+
+/// The length is 0 where there is no codeword, or one that is too long or does not fit the type.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(4))]
+pub(crate) struct Slot {
+    pub symbol: Symbol,
+    pub length: u8,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct LongTable<S> {
+    pages: Vec<Page>,
+    slots: Vec<Slot>,
+    order: BitOrder,
+    symbol_type: PhantomData<S>,
+}
+
+impl<S: SymbolType> LongTable<S> {
+    pub fn new(words: &[Word], order: BitOrder) -> Self {
+        let fitting = || words.iter().filter(|word| S::try_from(word.symbol).is_ok());
+        let mut pages = vec![Page::default(); 1 << ROOT_BITS];
+        let mut counts = vec![0u32; pages.len()];
+        for word in fitting().filter(|word| word.length > ROOT_BITS) {
+            for page in indices(word.bits, ROOT_BITS, ROOT_BITS, order) {
+                counts[page] += 1;
+                pages[page].bits = pages[page].bits.max(word.length - ROOT_BITS);
+            }
+        }
+        let mut size = 0;
+        for (page, count) in pages.iter_mut().zip(counts) {
+            let affordable = count.next_power_of_two().ilog2() as u8 + SPARE_BITS;
+            *page = Page { first_slot: size, bits: page.bits.min(affordable).min(MAX_PAGE_BITS) };
+            size += 1 << page.bits;
+        }
+        let mut slots = vec![Slot::default(); size as usize];
+        for &Word { bits, length, symbol } in fitting() {
+            let later_bits = length.saturating_sub(ROOT_BITS);
+            let own = indices(bits, length.min(ROOT_BITS), ROOT_BITS, order).map(|i| pages[i]);
+            for page in own.filter(|page| later_bits <= page.bits) {
+                for index in indices(bits << ROOT_BITS, later_bits, page.bits, order) {
+                    slots[page.first_slot as usize + index] = Slot { symbol, length };
+                }
+            }
+        }
+        Self { pages, slots, order, symbol_type: PhantomData }
+    }
+
+    /// The slot for a window whose earliest bit is the highest.
+    pub fn find(&self, window: u64) -> Slot {
+        match self.order {
+            BitOrder::Msb => self.slot::<true>(window),
+            BitOrder::Lsb => self.slot::<false>(window.reverse_bits()),
+        }
+    }
+
+    #[inline(always)]
+    fn slot<const MSB: bool>(&self, window: u64) -> Slot {
+        let root = if MSB { window >> (64 - ROOT_BITS) } else { window % (1 << ROOT_BITS) };
+        let page = self.pages[..1 << ROOT_BITS][root as usize];
+        let later = if MSB { window >> (64 - ROOT_BITS - page.bits) } else { window >> ROOT_BITS };
+        let index = later as usize & ((1 << page.bits) - 1);
+        self.slots[page.first_slot as usize + index]
+    }
+
+    /// As [`kernel::decode`](crate::kernel::decode).
+    pub fn decode<const N: usize>(&self, bytes: &[u8], lanes: &mut [Lane<S>; N]) -> bool {
+        match self.order {
+            BitOrder::Msb => self.decode_in::<N, true>(bytes, lanes),
+            BitOrder::Lsb => self.decode_in::<N, false>(bytes, lanes),
+        }
+    }
+
+    fn decode_in<const N: usize, const MSB: bool>(
+        &self,
+        bytes: &[u8],
+        lanes: &mut [Lane<S>; N],
+    ) -> bool {
+        // A round loads 8 bytes from the byte in which it starts.
+        let loadable = 8 * bytes.len().saturating_sub(7) as u64;
+        let mut batches = [[0; BATCH]; N];
+        loop {
+            let room = |lane: &Lane<S>| lane.limit.min(loadable).saturating_sub(lane.position);
+            let rounds: [u64; N] = array::from_fn(|i| room(&lanes[i]) / ROUND_BITS);
+            let busy = || (0..N).filter(|&i| rounds[i] > 0);
+            let Some(nearest) = busy().min_by_key(|&i| rounds[i]) else { return false };
+            let wanted = BATCH.min(2 * rounds[nearest] as usize);
+            // A finished lane shadows a busy one.
+            let mut positions: [u64; N] =
+                array::from_fn(|i| lanes[if rounds[i] > 0 { i } else { nearest }].position);
+            let mut counts = [0; N];
+            for _ in 0..wanted / 2 {
+                for i in 0..N {
+                    let mut window = load::<MSB>(bytes, positions[i]);
+                    for _ in 0..2 {
+                        // An empty slot moves nothing, so a stalled lane stays where it is.
+                        let Slot { symbol, length } = self.slot::<MSB>(window);
+                        batches[i][counts[i] % BATCH] = symbol;
+                        counts[i] += usize::from(length > 0);
+                        positions[i] += u64::from(length);
+                        window = if MSB { window << length } else { window >> length };
+                    }
+                }
+            }
+            for i in busy() {
+                lanes[i].position = positions[i];
+                lanes[i].symbols.extend(batches[i][..counts[i]].iter().map(|&s| S::truncated(s)));
+            }
+            if counts.iter().any(|&count| count < wanted) {
+                return true;
+            }
+        }
+    }
+}
+
+/// At least 57 bits from `position` on, in the stream's own order.
+#[inline(always)]
+fn load<const MSB: bool>(bytes: &[u8], position: u64) -> u64 {
+    let word = bytes[(position / 8) as usize..].first_chunk().copied().unwrap_or_default();
+    match MSB {
+        true => u64::from_be_bytes(word) << (position % 8),
+        false => u64::from_le_bytes(word) >> (position % 8),
+    }
+}
+
+/// The indices of `width` bits that start with the highest `length` of these bits.
+fn indices(bits: u64, length: u8, width: u8, order: BitOrder) -> impl Iterator<Item = usize> {
+    let start = bits & !(u64::MAX >> length);
+    (0..1 << (width - length)).map(move |rest: usize| match order {
+        BitOrder::Msb => start.rotate_left(width.into()) as usize | rest,
+        BitOrder::Lsb => start.reverse_bits() as usize | rest << length,
+    })
+}
