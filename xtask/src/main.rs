@@ -11,6 +11,7 @@ const USAGE: &str = "\
 cargo xtask reproduce [--out DIR] [--quick]  regenerate the paper, in target/reproduce
 cargo xtask bench [--small] [FILE...]        measure speed beside libdeflate and huff0, then the ratios
 cargo xtask bench-gzip [FILE...]             recover damaged gzip files beside gzip -d and gzrecover
+cargo xtask bench-jpeg PHOTO...              recover damaged photos beside djpeg
 cargo xtask ci                               check formatting, lints and docs, and run the tests";
 
 /// A run of cargo that failed, and has said why.
@@ -46,6 +47,10 @@ fn bench(files: &[OsString]) -> Result<(), Failed> {
     cargo("bench", "--package mbdd-bench --bench ratios", &[])
 }
 
+fn trials(format: &str, files: &[OsString]) -> Result<(), Failed> {
+    cargo("run", &format!("--release --package mbdd-bench --bin {format}-trials --"), files)
+}
+
 fn ci() -> Result<(), Failed> {
     cargo("fmt", "--all --check", &[])?;
     cargo("check", "--locked --workspace", &[])?;
@@ -65,9 +70,8 @@ fn main() -> ExitCode {
     let result = match arguments.split_first().map(|(task, rest)| (task.to_str(), rest)) {
         Some((Some("reproduce"), rest)) => reproduce(rest),
         Some((Some("bench"), rest)) => bench(rest),
-        Some((Some("bench-gzip"), rest)) => {
-            cargo("run", "--release --package mbdd-bench --bin gzip-trials --", rest)
-        }
+        Some((Some("bench-gzip"), rest)) => trials("gzip", rest),
+        Some((Some("bench-jpeg"), rest)) => trials("jpeg", rest),
         Some((Some("ci"), [])) => ci(),
         Some((Some("help" | "--help" | "-h"), _)) => {
             println!("{USAGE}");

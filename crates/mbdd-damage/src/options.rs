@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::Region;
 
-/// The options of a recovery. The default is no holes, and zeros for lost bytes.
+/// The options of a recovery. The default is no holes, no guesses, and zeros for lost bytes.
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Options<'a> {
@@ -12,6 +12,8 @@ pub struct Options<'a> {
     pub holes: &'a [Range<u64>],
     /// What is written for each lost byte.
     pub fill: u8,
+    /// Whether to infer lost bytes from the places that they are copied to.
+    pub guess: bool,
     /// Takes the regions in order, in place of [`Report::regions`](crate::Report::regions). Copies
     /// scatter lost bytes, so a large file can have too many regions to keep.
     pub on_region: Option<Box<dyn FnMut(Region) + 'a>>,

@@ -15,6 +15,8 @@ pub enum Standing {
     Verified,
     /// They were decoded, and nothing speaks against them.
     Unverified,
+    /// They were lost, and are inferred.
+    Guessed,
     /// They were decoded, but damage that was not found may lie among them.
     Doubtful,
     /// They are filler.
@@ -97,14 +99,15 @@ impl<'a, W: Write> Output<'a, W> {
             return;
         }
         let (start, end) = (self.open.range.end, self.open.range.end + count);
+        let is_guessed = standing == Standing::Guessed;
         let trust = match standing {
             Standing::Verified => Trust::Verified,
             Standing::Unverified | Standing::Doubtful => Trust::Unverified,
-            Standing::Lost => Trust::Lost,
+            Standing::Guessed | Standing::Lost => Trust::Lost,
         };
-        if trust != self.open.trust {
+        if (trust, is_guessed) != (self.open.trust, self.open.is_guessed) {
             self.close_region();
-            self.open = Region::new(start..end, trust);
+            self.open = Region { range: start..end, trust, is_guessed };
         }
         self.open.range.end = end;
         if standing == Standing::Doubtful {

@@ -32,12 +32,14 @@ pub struct Region {
     pub range: Range<u64>,
     /// What became of it.
     pub trust: Trust,
+    /// Whether the output has guesses there in place of filler. The trust is then `Lost`.
+    pub is_guessed: bool,
 }
 
 impl Region {
     /// A range, and what became of it.
     pub fn new(range: Range<u64>, trust: Trust) -> Self {
-        Self { range, trust }
+        Self { range, trust, is_guessed: false }
     }
 }
 
@@ -67,6 +69,8 @@ pub enum Cause {
     Inserted,
     /// They state another size than the contents have, whose checksum passes.
     WrongSize,
+    /// They hold an entry that is encrypted, or compressed in a way that is not read.
+    Unsupported,
 }
 
 impl Cause {
@@ -84,6 +88,7 @@ impl Cause {
             Self::Padding => "they are zero padding",
             Self::Inserted => "they were inserted or repeated, and all is right without them",
             Self::WrongSize => "they state a wrong size, though the checksum passes",
+            Self::Unsupported => "they are encrypted, or compressed by a method that is not read",
         }
     }
 }
@@ -102,6 +107,7 @@ impl fmt::Display for Cause {
             Self::Padding => "zero padding",
             Self::Inserted => "inserted",
             Self::WrongSize => "wrong size",
+            Self::Unsupported => "unsupported",
         })
     }
 }
@@ -121,6 +127,7 @@ pub struct Unused {
 pub(crate) struct Totals {
     verified: u64,
     unverified: u64,
+    guessed: u64,
     lost: u64,
 }
 
@@ -130,6 +137,7 @@ impl Totals {
         let total = match region.trust {
             Trust::Verified => &mut self.verified,
             Trust::Unverified => &mut self.unverified,
+            Trust::Lost if region.is_guessed => &mut self.guessed,
             Trust::Lost => &mut self.lost,
         };
         *total += region.range.end - region.range.start;
@@ -140,8 +148,8 @@ impl Totals {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Report {
-    /// They cover the original in order, and neighbours differ in trust. Empty if they were
-    /// handed over one by one.
+    /// They cover the original in order, and neighbours differ in trust or in being guessed. Empty
+    /// if they were handed over one by one.
     pub regions: Vec<Region>,
     /// The size of the output.
     pub written: u64,
@@ -164,7 +172,7 @@ pub struct Report {
 }
 
 impl Report {
-    /// The bytes in all regions of this kind.
+    /// The bytes in all regions of this kind. Guessed ones are not counted as lost.
     pub fn bytes(&self, trust: Trust) -> u64 {
         let totals = self.totals();
         match trust {
@@ -174,10 +182,15 @@ impl Report {
         }
     }
 
+    /// The bytes that were guessed.
+    pub fn guessed(&self) -> u64 {
+        self.totals().guessed
+    }
+
     /// Whether every byte is verified, and none is missing.
     pub fn is_whole(&self) -> bool {
-        let Totals { verified, unverified, lost } = self.totals();
-        verified >= self.written && unverified + lost == 0 && self.unknown_gaps.is_empty()
+        let Totals { verified, unverified, guessed, lost } = self.totals();
+        verified >= self.written && unverified + guessed + lost == 0 && self.unknown_gaps.is_empty()
     }
 
     fn totals(&self) -> Totals {
@@ -203,7 +216,7 @@ impl Report {
     pub fn push(&mut self, bytes: u64, trust: Trust) {
         match self.regions.last_mut() {
             _ if bytes == 0 => {}
-            Some(last) if last.trust == trust => last.range.end += bytes,
+            Some(last) if last.trust == trust && !last.is_guessed => last.range.end += bytes,
             last => {
                 let start = last.map_or(0, |last| last.range.end);
                 self.regions.push(Region::new(start..start + bytes, trust));

@@ -49,7 +49,7 @@ pub struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    /// It takes the holes and `on_progress` from the options.
+    /// It takes the holes, `guess` and `on_progress` from the options.
     pub fn new(input: &'a mut dyn Seekable, options: Options<'a>) -> Result<Self> {
         let length = input.seek(std::io::SeekFrom::End(0)).map_err(Error::Read)?;
         let pass = Rc::new(Cell::new(Pass::Verify));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use mbdd_damage::{Destination, Standing};
 
 use crate::{
-    decode::{Cell, Cursor, WINDOW, Window, is_known},
+    decode::{Cell, Cursor, LOST, WINDOW, Window, is_known},
     error::{Error, Result},
     findings::{Gap, Piece, Tokens},
     plan::Salvage,
@@ -126,10 +126,12 @@ impl Writer<'_> {
         let mut start = 0;
         while start < cells.len() {
             let end = start + alike(&cells[start..]);
-            if is_known(cells[start]) {
-                self.destination.put(&self.bytes[start..end], standing)?;
-            } else {
-                self.destination.lose((end - start) as u64)?;
+            match cells[start] {
+                LOST => self.destination.lose((end - start) as u64)?,
+                cell if is_known(cell) => {
+                    self.destination.put(&self.bytes[start..end], standing)?
+                }
+                _ => self.destination.put(&self.bytes[start..end], Standing::Guessed)?,
             }
             start = end;
         }

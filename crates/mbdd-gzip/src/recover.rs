@@ -78,6 +78,13 @@ impl<'a> Recovery<'a> {
         self
     }
 
+    /// Whether to infer lost bytes from the places that they are copied to. [`Region::is_guessed`]
+    /// marks them.
+    pub fn guess(mut self, guess: bool) -> Self {
+        self.options.guess = guess;
+        self
+    }
+
     /// Takes the regions in order, and leaves [`Report::regions`] empty. Copies scatter lost bytes,
     /// so a large file can have too many regions to keep.
     pub fn on_region(mut self, take: impl FnMut(Region) + 'a) -> Self {

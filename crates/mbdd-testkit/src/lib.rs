@@ -1,6 +1,7 @@
 //! Random codes, messages and reference values for the workspace's tests.
 
 pub mod gzip;
+pub mod jpeg;
 
 use huffcode::{Codeword, LengthVector, PrefixCode, Symbol};
 use proptest::{collection::vec, prelude::*, sample::Index};

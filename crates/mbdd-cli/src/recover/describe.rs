@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::{
     job::Outcome,
+    photo,
     region_map::RegionMap,
     remarks::{self, MAX_LINES},
 };
@@ -62,10 +63,11 @@ pub fn figures(outcome: &Outcome) -> Record {
     let unused = report.unused.iter().map(|unused| {
         json!({"start": unused.range.start, "end": unused.range.end, "cause": unused.cause.to_string()})
     });
-    print::record([
+    let mut record = print::record([
         ("written", report.written.into()),
         ("verified", report.bytes(Trust::Verified).into()),
         ("unverified", report.bytes(Trust::Unverified).into()),
+        ("guessed", report.guessed().into()),
         ("lost", report.bytes(Trust::Lost).into()),
         ("whole", outcome.is_whole().into()),
         ("repaired", report.repaired.into()),
@@ -74,13 +76,16 @@ pub fn figures(outcome: &Outcome) -> Record {
         ("unknown_gaps", report.unknown_gaps.clone().into()),
         ("unlocated", unlocated.collect()),
         ("unused", unused.collect()),
-    ])
+    ]);
+    record.extend(outcome.picture.iter().map(|picture| ("picture".into(), photo::json(picture))));
+    record
 }
 
 fn trust(region: &Region) -> &'static str {
     match region.trust {
         Trust::Verified => "verified",
         Trust::Unverified => "unverified",
+        Trust::Lost if region.is_guessed => "guessed",
         Trust::Lost => "lost",
     }
 }

@@ -1,4 +1,4 @@
-//! Several inputs, each to a file of its own.
+//! Several inputs, each to a file or a folder of its own.
 
 use std::{
     collections::HashMap,
@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 
 use super::{
     Recover, describe,
-    job::{Job, Outcome},
+    job::{Job, Outcome, Target},
     remarks,
 };
 use crate::{
@@ -29,7 +29,7 @@ const ENDINGS: [(&str, &str); 5] =
 
 /// Returns whether all results are whole. One input that fails does not stop the others.
 pub fn recover_all(arguments: &Recover) -> Result<bool> {
-    let folder = &arguments.output;
+    let folder = arguments.output.as_ref().or(arguments.extract.as_ref()).context("give -o DIR")?;
     ensure!(
         !files::is_standard(folder) && (folder.is_dir() || !folder.exists()),
         "{} is no folder: several inputs need one as -o",
@@ -49,7 +49,11 @@ pub fn recover_all(arguments: &Recover) -> Result<bool> {
     let jobs = arguments.inputs.par_iter().zip(&outputs).enumerate().with_max_len(1);
     let outcomes: Vec<Result<Outcome>> = jobs
         .map(|(index, (input, output))| {
-            let job = Job { arguments, input, output, most_regions: 0 };
+            let target = match arguments.extract {
+                Some(_) => Target::Entries(output),
+                None => Target::File(output),
+            };
+            let job = Job { arguments, input, target, most_regions: 0 };
             let outcome = job.run(&|share| show(index, share));
             show(index, 1.0);
             outcome

@@ -1,9 +1,14 @@
 //! The recovery of one file.
 
-use std::{fs::File, io::Seek, path::Path};
+use std::{
+    fs::File,
+    io::{Read, Seek},
+    path::Path,
+};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use mbdd_damage::{Options, Report};
+use mbdd_jpeg::Picture;
 
 use super::{Recover, holes::Holes, kind::Kind, region_map::RegionMap};
 use crate::{
@@ -11,10 +16,17 @@ use crate::{
     output::{self, Output},
 };
 
+#[derive(Clone, Copy)]
+pub enum Target<'a> {
+    File(&'a Path),
+    /// The folder for an archive's entries.
+    Entries(&'a Path),
+}
+
 pub struct Job<'a> {
     pub arguments: &'a Recover,
     pub input: &'a Path,
-    pub output: &'a Path,
+    pub target: Target<'a>,
     /// How many regions the report will show.
     pub most_regions: u64,
 }
@@ -23,21 +35,24 @@ pub struct Outcome {
     pub kind: Kind,
     pub report: Report,
     pub map: RegionMap,
-    /// Whether the user told of holes.
+    pub picture: Option<Picture>,
+    /// Whether the user asked for guesses, and told of holes.
+    pub had_guesses: bool,
     pub had_holes: bool,
 }
 
 impl Outcome {
     pub fn is_whole(&self) -> bool {
-        self.report.is_whole()
+        self.picture.as_ref().map_or(self.report.is_whole(), |picture| picture.is_unchanged)
     }
 }
 
 impl Job<'_> {
     pub fn run(&self, show: &dyn Fn(f64)) -> Result<Outcome> {
         let arguments = self.arguments;
-        let path = self.output;
-        for input in arguments.inputs.iter().chain(&arguments.holes.bad_map) {
+        let Target::File(path) = self.target else { bail!("todo") };
+        let others = arguments.holes.bad_map.iter().chain(&arguments.like);
+        for input in arguments.inputs.iter().chain(others) {
             ensure!(
                 !output::is_same_file(path, input),
                 "{} is the input {}, which must not be changed: give another name as -o",
@@ -55,22 +70,46 @@ impl Job<'_> {
         let mut options = Options::default();
         options.holes = &holes.ranges;
         options.fill = arguments.fill.unwrap_or(0);
+        options.guess = arguments.guess;
         options.on_progress = Some(Box::new(show));
         options.on_region = Some(Box::new(|region| map.push(&region)));
-        let result = recover(kind, input, options, &mut output);
-        let mut report = output.blame(self.input, result)?;
+        let result = match kind {
+            Kind::Jpeg => self.photo(input, options, &mut output),
+            _ => recover(kind, input, options, &mut output).map(|report| (report, None)),
+        };
+        let (mut report, picture) = output.blame(self.input, result)?;
         output.finish()?;
         report.regions.iter().for_each(|region| map.push(region));
         if holes.is_end_lost && kind == Kind::Gzip {
             report.declare_gap();
         }
         let had_holes = !holes.ranges.is_empty();
-        Ok(Outcome { kind, report, map, had_holes })
+        Ok(Outcome { kind, report, map, picture, had_guesses: arguments.guess, had_holes })
+    }
+
+    fn photo(
+        &self,
+        input: File,
+        options: Options,
+        output: &mut Output,
+    ) -> Result<(Report, Option<Picture>)> {
+        /// A header is no longer.
+        const MAX_HEADER: u64 = 1 << 24;
+        let mut reference = Vec::new();
+        let mut recovery = mbdd_jpeg::Recovery::from(options).mark_lost(self.arguments.mark_lost);
+        if let Some(path) = &self.arguments.like {
+            let read = files::open(path)?.take(MAX_HEADER).read_to_end(&mut reference);
+            read.with_context(|| format!("cannot read {}", path.display()))?;
+            recovery = recovery.like(&reference);
+        }
+        let (report, picture) = recovery.run(input, output)?;
+        Ok((report, Some(picture)))
     }
 
     fn kind(&self, input: &mut File, holes: &Holes) -> Result<Kind> {
         match self.arguments.kind {
             Some(kind) => Ok(kind),
+            None if self.arguments.like.is_some() => Ok(Kind::Jpeg),
             None => Kind::of(self.input, input, &holes.ranges)
                 .with_context(|| files::input_name(self.input)),
         }
@@ -85,6 +124,7 @@ fn recover(kind: Kind, input: File, options: Options, output: &mut Output) -> Re
         Kind::Mbd => {
             return Ok(mbdd_file::recover_with_fill(input, options.holes, options.fill, output)?);
         }
+        _ => bail!("todo"),
     };
     Ok(mbdd_gzip::Recovery::from(options).format(format).run(input, output)?)
 }

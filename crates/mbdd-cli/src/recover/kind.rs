@@ -11,21 +11,31 @@ pub enum Kind {
     Gzip,
     Zlib,
     Deflate,
+    Zip,
+    Jpeg,
     Mbd,
+    Tar,
 }
 
+const ZIP_ENTRY: &[u8] = b"PK\x03\x04";
+const ZIP_END: &[u8] = b"PK\x05\x06";
+const JPEG_START: &[u8] = b"\xFF\xD8\xFF";
 /// The first byte of nearly every zlib stream.
 const USUAL_ZLIB: u8 = 0x78;
-/// The bytes at the start that are looked at.
+const TAR_MAGIC: Range<usize> = 257..262;
+/// The bytes at each end that are looked at.
 const SAMPLE: u64 = 1 << 16;
 
-const SIGNATURES: [(&[u8], Kind); 2] =
-    [(&mbdd_gzip::MAGIC, Kind::Gzip), (mbdd_file::MAGIC, Kind::Mbd)];
+const SIGNATURES: [(&[u8], Kind); 5] = [
+    (&mbdd_gzip::MAGIC, Kind::Gzip),
+    (mbdd_file::MAGIC, Kind::Mbd),
+    (ZIP_ENTRY, Kind::Zip),
+    (ZIP_END, Kind::Zip),
+    (JPEG_START, Kind::Jpeg),
+];
 
 /// Formats that are not read, and what to try on each.
-const OTHERS: [(&[u8], &str, &str); 9] = [
-    (b"PK\x03\x04", "a ZIP", "zip -FF or 7-Zip"),
-    (b"\xFF\xD8\xFF", "a JPEG", "djpeg"),
+const OTHERS: [(&[u8], &str, &str); 7] = [
     (b"\x89PNG\r\n", "a PNG", "pngcheck"),
     (b"\x28\xB5\x2F\xFD", "a zstd", "zstd -dc, which writes what precedes the damage"),
     (b"\xFD7zXZ\0", "an xz", "xz -dc, which writes what precedes the damage"),
@@ -35,14 +45,26 @@ const OTHERS: [(&[u8], &str, &str); 9] = [
     (b"Rar!\x1A\x07", "a RAR", "rar r"),
 ];
 
-const ENDINGS: [(&[&str], Kind); 2] = [(&["gz", "tgz", "bgz"], Kind::Gzip), (&["mbd"], Kind::Mbd)];
+const ENDINGS: [(&[&str], Kind); 4] = [
+    (&["gz", "tgz", "bgz"], Kind::Gzip),
+    (&["mbd"], Kind::Mbd),
+    (&["zip", "jar", "epub", "docx", "xlsx", "pptx", "odt", "ods", "odp", "odg"], Kind::Zip),
+    (&["jpg", "jpeg"], Kind::Jpeg),
+];
 
 impl Kind {
+    pub fn uses_deflate(self) -> bool {
+        matches!(self, Self::Gzip | Self::Zlib | Self::Deflate | Self::Zip)
+    }
+
     /// By the first bytes, else by the name, and else by what lies further on.
     pub fn of(path: &Path, file: &mut File, holes: &[Range<u64>]) -> Result<Self> {
-        let sample =
-            |file: &mut File| -> io::Result<_> { Input::new(file, holes)?.read(0..SAMPLE) };
-        let head = sample(file).context("cannot read it: copy it with ddrescue")?;
+        let sample = |file: &mut File| -> io::Result<_> {
+            let mut input = Input::new(file, holes)?;
+            let end = input.length();
+            Ok((input.read(0..SAMPLE)?, input.read(end.saturating_sub(SAMPLE)..end)?))
+        };
+        let (head, tail) = sample(file).context("cannot read it: copy it with ddrescue")?;
         if let Some(&(_, kind)) = SIGNATURES.iter().find(|(start, _)| head.starts_with(start)) {
             return Ok(kind);
         }
@@ -53,16 +75,23 @@ impl Kind {
         if is_zlib && head[0] == USUAL_ZLIB {
             return Ok(Self::Zlib);
         }
-        let holds_gzip = head.windows(mbdd_gzip::MAGIC.len()).any(|at| at == mbdd_gzip::MAGIC);
+        if head.get(TAR_MAGIC) == Some(b"ustar") {
+            return Ok(Self::Tar);
+        }
+        let has = |bytes: &[u8], wanted: &[u8]| bytes.windows(wanted.len()).any(|at| at == wanted);
         Ok(match Self::by_name(path) {
             Some(kind) => kind,
             None if is_mbd(file, holes) => Self::Mbd,
-            None if is_zlib && !holds_gzip => Self::Zlib,
+            None if has(&tail, ZIP_END) || has(&head, ZIP_ENTRY) || has(&tail, ZIP_ENTRY) => {
+                Self::Zip
+            }
+            None if is_jpeg_scan(&tail) => Self::Jpeg,
+            None if is_zlib && !has(&head, &mbdd_gzip::MAGIC) => Self::Zlib,
             None => Self::Gzip,
         })
     }
 
-    fn by_name(path: &Path) -> Option<Self> {
+    pub fn by_name(path: &Path) -> Option<Self> {
         let ending = path.extension()?.to_str()?.to_ascii_lowercase();
         ENDINGS.iter().find(|(endings, _)| endings.contains(&&*ending)).map(|&(_, kind)| kind)
     }
@@ -72,4 +101,12 @@ impl Kind {
 fn is_mbd(file: &mut File, holes: &[Range<u64>]) -> bool {
     let no_room: &mut [u8] = &mut [];
     !matches!(mbdd_file::recover(file, holes, no_room), Err(mbdd_file::Error::NoTable))
+}
+
+/// In a JPEG scan, each 0xFF is followed by a zero or a restart marker.
+fn is_jpeg_scan(bytes: &[u8]) -> bool {
+    const ENOUGH: usize = 16;
+    let followers = || bytes.windows(2).filter(|pair| pair[0] == 0xFF).map(|pair| pair[1]);
+    let stuffed = followers().filter(|follower| matches!(follower, 0 | 0xD0..=0xD7)).count();
+    stuffed >= ENOUGH && 2 * stuffed > followers().count()
 }

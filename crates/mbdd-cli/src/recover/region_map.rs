@@ -5,8 +5,13 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use mbdd_damage::{Region, Trust};
 use tempfile::SpooledTempFile;
 
-/// The kinds of region, by their two bits.
-const KINDS: [Trust; 3] = [Trust::Verified, Trust::Unverified, Trust::Lost];
+/// The kinds of region: a trust, and whether it is guessed.
+const KINDS: [(Trust, bool); 4] = [
+    (Trust::Verified, false),
+    (Trust::Unverified, false),
+    (Trust::Lost, false),
+    (Trust::Lost, true),
+];
 /// A longer map moves to a temporary file.
 const IN_MEMORY: usize = 1 << 22;
 
@@ -32,7 +37,7 @@ impl RegionMap {
             return;
         }
         let length = region.range.end - region.range.start;
-        let kind = KINDS.iter().position(|&kind| kind == region.trust);
+        let kind = KINDS.iter().position(|&kind| kind == (region.trust, region.is_guessed));
         let mut rest = u128::from(length) << 2 | kind.unwrap_or(0) as u128;
         while rest > 0 && self.error.is_none() {
             let more = if rest >= 0x80 { 0x80 } else { 0 };
@@ -56,7 +61,10 @@ impl RegionMap {
             shift += 7;
             if byte < 0x80 {
                 let end = start + (number >> 2) as u64;
-                take(Region::new(start..end, KINDS[number as usize & 0b11]))?;
+                let (trust, is_guessed) = KINDS[number as usize % KINDS.len()];
+                let mut region = Region::new(start..end, trust);
+                region.is_guessed = is_guessed;
+                take(region)?;
                 (start, number, shift) = (end, 0, 0);
             }
         }

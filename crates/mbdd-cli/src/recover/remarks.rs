@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use mbdd_damage::{Report, Trust};
 
-use super::{job::Outcome, kind::Kind};
+use super::{job::Outcome, kind::Kind, photo};
 
 /// The text has at most this many lines of each kind.
 pub const MAX_LINES: usize = 12;
@@ -14,6 +14,7 @@ pub fn remarks(outcome: &Outcome) -> Vec<String> {
     let report = &outcome.report;
     let mut lines = unused_input(report);
     lines.extend(warnings(report));
+    lines.extend(outcome.picture.iter().flat_map(photo::remarks));
     if report.repaired > 0 {
         lines.push(format!("flipped bits repaired: {}", report.repaired));
     }
@@ -32,11 +33,20 @@ pub fn remarks(outcome: &Outcome) -> Vec<String> {
 
 /// The last line of the text.
 pub fn totals(outcome: &Outcome) -> String {
+    if let Some(picture) = &outcome.picture {
+        return photo::totals(picture);
+    }
     let report = &outcome.report;
     let [verified, unverified, lost] =
         [Trust::Verified, Trust::Unverified, Trust::Lost].map(|trust| report.bytes(trust));
+    let guessed = match outcome.had_guesses {
+        true => format!("{} guessed, ", report.guessed()),
+        false => String::new(),
+    };
     let written = report.written;
-    format!("wrote {written} bytes: {verified} verified, {unverified} unverified, {lost} lost")
+    format!(
+        "wrote {written} bytes: {verified} verified, {unverified} unverified, {guessed}{lost} lost"
+    )
 }
 
 /// The totals, and the warnings that must not be missed.
@@ -90,9 +100,16 @@ fn warnings(report: &Report) -> Vec<String> {
 }
 
 fn advice(outcome: &Outcome) -> Option<String> {
+    let report = &outcome.report;
+    let mut steps = Vec::new();
+    if outcome.kind.uses_deflate() && !outcome.had_guesses && report.bytes(Trust::Lost) > 0 {
+        steps.push("--guess to infer lost bytes from their copies");
+    }
+    if !report.unlocated.is_empty() && !outcome.had_holes {
+        steps.push("--bad or --bad-map if you know where the damage is");
+    }
     if outcome.kind == Kind::Deflate {
         return Some("bare DEFLATE has no checksum, so nothing can be verified".into());
     }
-    let could_use_holes = !outcome.report.unlocated.is_empty() && !outcome.had_holes;
-    could_use_holes.then(|| "try --bad or --bad-map if you know where the damage is".into())
+    (!steps.is_empty()).then(|| format!("try {}", steps.join(", and ")))
 }
