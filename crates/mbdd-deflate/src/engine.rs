@@ -44,6 +44,7 @@ pub struct Engine<'a> {
     windows: [Window; 2],
     /// What is left of [`ALLOWANCE`].
     allowance: u64,
+    guesses: bool,
     /// Shared with the count of progress.
     pass: Rc<Cell<Pass>>,
 }
@@ -59,6 +60,7 @@ impl<'a> Engine<'a> {
             inflater: Inflater::new(),
             windows: [Window::new(), Window::new()],
             allowance: ALLOWANCE,
+            guesses: options.guess,
             pass,
         })
     }
@@ -168,7 +170,7 @@ impl<'a> Engine<'a> {
                 if decodes? { Ok(()) } else { Err(Error::InputChanged) }
             }
             Contents::Salvaged(salvage) => {
-                write(&mut self.source, &mut self.windows[0], salvage, destination)
+                write(&mut self.source, &mut self.windows, salvage, self.guesses, destination)
             }
         }
     }

@@ -5,9 +5,12 @@ use std::ops::Range;
 use mbdd_damage::Cause;
 
 use crate::{
+    decode::{Cell, Cursor, WINDOW, Watch, Window},
+    error::{Error, Result},
     framing::Trailer,
     locate::{Odds, Weakness},
     position::{Bit, Byte, Offset},
+    source::Source,
 };
 
 /// A trailer may claim this many bytes for each byte of input that was lost. DEFLATE can reach 1,032.
@@ -41,6 +44,41 @@ pub struct Gap {
     pub input: u64,
     /// Whether the stream may have ended in it, so that what follows is another's.
     pub may_hide_end: bool,
+}
+
+impl Gap {
+    /// The cells that it takes in a window. No copy is followed across an open gap.
+    pub fn cells(&self) -> u64 {
+        if self.is_exact { self.length.min(WINDOW as u64) } else { WINDOW as u64 }
+    }
+}
+
+impl Tokens {
+    /// Decodes the tokens again, and hands over their cells.
+    pub fn inflate(
+        &self,
+        source: &mut Source,
+        window: &mut Window,
+        watch: &mut impl Watch,
+        mut take: impl FnMut(&[Cell]) -> Result<()>,
+    ) -> Result<()> {
+        let mut cursor = Cursor::before_header(self.header);
+        if self.start > self.header {
+            cursor.advance(source, &mut ())?;
+            cursor.bit = self.start;
+        }
+        let end = window.position() + self.length;
+        while window.position() < end {
+            let position = window.position();
+            let stop = window.inflate(&mut cursor, source, end - position, watch)?;
+            if window.position() < end && !stop.goes_on() {
+                return Err(Error::InputChanged);
+            }
+            window.truncate(window.cells().len() - window.position().since(end) as usize);
+            take(window.since(position))?;
+        }
+        Ok(())
+    }
 }
 
 #[derive(Clone)]

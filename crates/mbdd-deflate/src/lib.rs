@@ -7,6 +7,7 @@ mod engine;
 mod error;
 mod findings;
 mod framing;
+mod guess;
 mod locate;
 mod plan;
 mod position;

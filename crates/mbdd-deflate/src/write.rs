@@ -5,9 +5,10 @@ use std::ops::Range;
 use mbdd_damage::{Destination, Standing};
 
 use crate::{
-    decode::{Cell, Cursor, LOST, WINDOW, Window, is_known},
+    decode::{Cell, LOST, WINDOW, Window, is_known},
     error::{Error, Result},
-    findings::{Gap, Piece, Tokens},
+    findings::{Gap, Piece},
+    guess::guess,
     plan::Salvage,
     position::Offset,
     source::Source,
@@ -26,8 +27,9 @@ pub struct Writer<'a> {
 
 pub fn write(
     source: &mut Source,
-    window: &mut Window,
+    [window, scratch]: &mut [Window; 2],
     salvage: &Salvage,
+    guesses: bool,
     destination: &mut dyn Destination,
 ) -> Result<()> {
     let Salvage { pieces, doubts, unplaced_from } = salvage;
@@ -37,9 +39,19 @@ pub fn write(
     // If a gap was given too few bytes, a match may reach before the start.
     window.lose(WINDOW as u64);
     writer.check_place()?;
-    for piece in pieces {
+    for (index, piece) in pieces.iter().enumerate() {
         match piece {
-            Piece::Tokens(tokens) => tokens.inflate(source, window, |cells| writer.cells(cells))?,
+            Piece::Tokens(tokens) => {
+                tokens.inflate(source, window, &mut (), |cells| writer.cells(cells))?
+            }
+            Piece::Gap(gap) if guesses => {
+                let cells = guess(source, window, scratch, gap, &pieces[index + 1..])?;
+                window.extend(cells.iter().copied());
+                // In an open gap they have no place, and show only in their copies.
+                let placed = if gap.is_exact { &cells[..] } else { &[] };
+                writer.gap(&Gap { length: gap.length - placed.len() as u64, ..*gap })?;
+                writer.cells(placed)?;
+            }
             Piece::Gap(gap) => {
                 window.lose(gap.cells());
                 writer.gap(gap)?;
@@ -47,40 +59,6 @@ pub fn write(
         }
     }
     Ok(())
-}
-
-impl Gap {
-    /// The cells that it takes in a window. No copy is followed across an open gap.
-    pub fn cells(&self) -> u64 {
-        if self.is_exact { self.length.min(WINDOW as u64) } else { WINDOW as u64 }
-    }
-}
-
-impl Tokens {
-    /// Decodes the tokens again, and hands over their cells.
-    pub fn inflate(
-        &self,
-        source: &mut Source,
-        window: &mut Window,
-        mut take: impl FnMut(&[Cell]) -> Result<()>,
-    ) -> Result<()> {
-        let mut cursor = Cursor::before_header(self.header);
-        if self.start > self.header {
-            cursor.advance(source, &mut ())?;
-            cursor.bit = self.start;
-        }
-        let end = window.position() + self.length;
-        while window.position() < end {
-            let position = window.position();
-            let stop = window.inflate(&mut cursor, source, end - position, &mut ())?;
-            if window.position() < end && !stop.goes_on() {
-                return Err(Error::InputChanged);
-            }
-            window.truncate(window.cells().len() - window.position().since(end) as usize);
-            take(window.since(position))?;
-        }
-        Ok(())
-    }
 }
 
 impl Writer<'_> {

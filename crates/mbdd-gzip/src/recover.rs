@@ -109,12 +109,13 @@ impl<'a> Recovery<'a> {
         Ok(output.finish().map_err(Error::Write)?.with_findings(found))
     }
 
-    /// The report tells only of the input.
-    fn run_into(
+    /// Hands the contents to a destination, such as an unpacker. The report then tells only of the
+    /// input: see [`Report::with_findings`].
+    pub fn run_into(
         self,
         mut input: impl Read + Seek,
         destination: &mut dyn Destination,
-    ) -> Result<Report> {
+    ) -> std::result::Result<Report, Error> {
         if self.options.holes.is_empty()
             && self.is_better_with_unix_line_ends(&mut input)?
             && let Some(mut restored) = UnixLineEnds::of(&mut input).map_err(Error::Read)?

@@ -12,6 +12,8 @@ use crate::{
 
 /// A byte, or from 256 on a stand-in for one that is not known.
 pub type Cell = u16;
+/// Added to a byte that is guessed.
+pub const GUESSED: Cell = 0x100;
 pub const LOST: Cell = Cell::MAX;
 /// The furthest that a match reaches.
 pub const WINDOW: usize = 1 << 15;
@@ -34,6 +36,10 @@ pub fn is_known(cell: Cell) -> bool {
 /// Sees the end of each match: the cell with which it would have gone on, and the one that came.
 pub trait Watch {
     fn match_ended(&mut self, expected: Cell, found: Cell, position: Position);
+
+    /// Sees each match.
+    #[inline(always)]
+    fn copied(&mut self, _position: Position, _length: u16, _distance: u16) {}
 }
 
 impl Watch for () {
@@ -154,6 +160,7 @@ impl<W: Watch> Sink for Filling<'_, W> {
                 let from = start - usize::from(distance);
                 copy(&mut self.cells[from..], distance.into(), length.into());
                 self.length += usize::from(length);
+                self.watch.copied(Position(self.dropped + start as u64), length, distance);
                 if length < MAX_MATCH {
                     self.expected = from + usize::from(length);
                 }

@@ -1,0 +1,106 @@
+//! Guessing the bytes of a gap from the places that they are copied to. `docs/deflate.md` has the
+//! method.
+
+mod beam;
+mod choose;
+mod evidence;
+mod model;
+mod rivals;
+
+use beam::Search;
+use evidence::{FIRST_UNKNOWN, Junctions, gather};
+use model::Model;
+use rivals::Rivals;
+
+use crate::{
+    decode::{Cell, GUESSED, LOST, WINDOW, Window},
+    error::Result,
+    findings::{Gap, Piece, Tokens},
+    source::Source,
+};
+
+/// The text before and after a gap that is used. So the cost does not grow with the file.
+const BEFORE: usize = 3 << 17;
+const AFTER: u64 = 5 << 17;
+
+/// The cells that a gap takes in the window: guessed where the pieces after it tell enough.
+pub fn guess(
+    source: &mut Source,
+    window: &Window,
+    scratch: &mut Window,
+    gap: &Gap,
+    later: &[Piece],
+) -> Result<Vec<Cell>> {
+    let count = gap.cells() as usize;
+    let history = &window.cells()[window.cells().len().saturating_sub(BEFORE)..];
+    let mut text = history.to_vec();
+    // The text before the gap is not that before its last bytes.
+    if count == WINDOW {
+        text.push(LOST);
+    }
+    let start = text.len();
+    text.extend((FIRST_UNKNOWN..).take(count));
+    let after = text.len();
+
+    scratch.clear();
+    scratch.extend(text[after - WINDOW..].iter().copied());
+    let origin = scratch.position();
+    let mut junctions = Junctions::new(origin, after);
+    for piece in later {
+        let room = AFTER.saturating_sub(scratch.position() - origin);
+        match piece {
+            Piece::Gap(gap) if gap.cells() < WINDOW as u64 && room > 0 => {
+                scratch.lose(gap.cells());
+                text.resize(text.len() + gap.cells() as usize, LOST);
+            }
+            Piece::Gap(_) => break,
+            Piece::Tokens(tokens) => {
+                let tokens =
+                    Tokens { length: tokens.length.min(room), weak: Vec::new(), ..*tokens };
+                tokens.inflate(source, scratch, &mut junctions, |cells| {
+                    text.extend(cells);
+                    Ok(())
+                })?;
+            }
+        }
+    }
+
+    let evidence = gather(&text, count, &junctions);
+    if evidence.iter().all(|evidence| evidence.copies == 0) {
+        return Ok(vec![LOST; count]);
+    }
+    let (model, alphabet) = learn(&text);
+    let rivals = Rivals::new(&text, &junctions.matches);
+    let search = |beliefs| {
+        Search {
+            model: &model,
+            rivals: &rivals,
+            text: &text,
+            start,
+            evidence: &evidence,
+            alphabet: &alphabet,
+            beliefs,
+        }
+        .run()
+    };
+    let first = search(vec![None; count]);
+    // The second pass sees the first one's guesses for the unknowns that it has not yet reached.
+    let second = search(choose::sure(&first));
+    let token_length = (text.len() - after) as f32 / junctions.count() as f32;
+    let bytes = choose::choose([&first, &second], &evidence, token_length);
+    Ok(bytes.into_iter().map(|byte| byte.map_or(LOST, |byte| GUESSED | Cell::from(byte))).collect())
+}
+
+/// The model of the bytes in a text, and those of them that occur.
+fn learn(text: &[Cell]) -> (Model, Vec<u8>) {
+    let mut model = Model::default();
+    let mut occurs = [false; 256];
+    for stretch in text.split(|&cell| cell >= FIRST_UNKNOWN) {
+        let bytes: Vec<u8> = stretch.iter().map(|&cell| cell as u8).collect();
+        bytes.iter().for_each(|&byte| occurs[usize::from(byte)] = true);
+        model.learn(&bytes);
+    }
+    // With nothing known, any byte is as good as another.
+    let is_blank = !occurs.contains(&true);
+    (model, (0..=u8::MAX).filter(|&byte| is_blank || occurs[usize::from(byte)]).collect())
+}

@@ -1,0 +1,86 @@
+//! What a match says by being the one that the compressor chose.
+//!
+//! Most compressors take the nearest of the longest matches. So the bytes that a match copies from a
+//! gap do not occur again in between. That speaks against just the common strings that a model of the
+//! text would favour.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use crate::decode::{Cell, WINDOW, is_known};
+
+/// The shortest match.
+const KEY: usize = 3;
+/// A string that occurs more often is not looked for further, as a compressor would not.
+const MAX_TRIES: usize = 64;
+/// The matches on which the habit is checked, and one in how many may break it.
+const SAMPLE: usize = 400;
+const MATCHES_PER_QUIRK: usize = 25;
+
+/// A match, by its indices in the text.
+#[derive(Clone)]
+pub struct Match {
+    pub cells: Range<usize>,
+    pub distance: usize,
+}
+
+/// Where each string of three known bytes occurs in a text.
+pub struct Rivals<'a> {
+    text: &'a [Cell],
+    /// For each, the indices after its occurrences, in order.
+    ends: FxHashMap<[u8; KEY], Vec<u32>>,
+    takes_nearest: bool,
+    takes_longest: bool,
+}
+
+/// How a match would break the compressor's habits.
+#[derive(Clone, Copy, Default)]
+pub struct Breach {
+    pub has_nearer: bool,
+    pub has_longer: bool,
+}
+
+impl<'a> Rivals<'a> {
+    pub fn new(text: &'a [Cell], matches: &[Match]) -> Self {
+        let mut ends: FxHashMap<_, Vec<u32>> = FxHashMap::default();
+        for (end, cells) in (KEY as u32..).zip(text.windows(KEY)) {
+            if cells.iter().all(|&cell| is_known(cell)) {
+                ends.entry([0, 1, 2].map(|at| cells[at] as u8)).or_default().push(end);
+            }
+        }
+        let mut rivals = Self { text, ends, takes_nearest: true, takes_longest: true };
+        let known = |cell: Cell| is_known(cell).then_some(cell as u8);
+        let sample: Vec<Breach> =
+            matches.iter().filter_map(|found| rivals.breach(found, known)).take(SAMPLE).collect();
+        let is_rare = |count: usize| count * MATCHES_PER_QUIRK <= sample.len();
+        rivals.takes_nearest = is_rare(sample.iter().filter(|breach| breach.has_nearer).count());
+        rivals.takes_longest = is_rare(sample.iter().filter(|breach| breach.has_longer).count());
+        rivals
+    }
+
+    /// `byte` tells what each cell is believed to be. `None` if the match has one that is not.
+    #[inline]
+    pub fn breach(&self, found: &Match, byte: impl Fn(Cell) -> Option<u8>) -> Option<Breach> {
+        let Range { start, end } = found.cells;
+        let key = [byte(self.text[end - 3])?, byte(self.text[end - 2])?, byte(self.text[end - 1])?];
+        byte(self.text[start])?;
+        let next = self.text.get(end).and_then(|&cell| byte(cell)).map(Cell::from);
+        let ends = self.ends.get(&key).map_or(&[][..], Vec::as_slice);
+        let earlier = ends[..ends.partition_point(|&other| (other as usize) < end)].iter().rev();
+        let mut breach = Breach::default();
+        for other in earlier.take(MAX_TRIES).map(|&other| other as usize) {
+            let distance = end - other;
+            if distance >= WINDOW.min(start) {
+                break;
+            }
+            let is_same =
+                |at: usize| byte(self.text[at]).map(Cell::from) == Some(self.text[at - distance]);
+            if (start..end - KEY).rev().all(is_same) {
+                breach.has_nearer |= self.takes_nearest && distance < found.distance;
+                breach.has_longer |= self.takes_longest && next == Some(self.text[other]);
+            }
+        }
+        Some(breach)
+    }
+}
