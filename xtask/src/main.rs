@@ -12,6 +12,7 @@ cargo xtask reproduce [--out DIR] [--quick]  regenerate the paper, in target/rep
 cargo xtask bench [--small] [FILE...]        measure speed beside libdeflate and huff0, then the ratios
 cargo xtask bench-gzip [FILE...]             recover damaged gzip files beside gzip -d and gzrecover
 cargo xtask bench-jpeg PHOTO...              recover damaged photos beside djpeg
+cargo xtask bench-archives FILE...           guess, unpack and mend beside tar, zip -FF, 7-Zip and LibreOffice
 cargo xtask ci                               check formatting, lints and docs, and run the tests";
 
 /// A run of cargo that failed, and has said why.
@@ -71,6 +72,7 @@ fn main() -> ExitCode {
         Some((Some("reproduce"), rest)) => reproduce(rest),
         Some((Some("bench"), rest)) => bench(rest),
         Some((Some("bench-gzip"), rest)) => trials("gzip", rest),
+        Some((Some("bench-archives"), rest)) => trials("archive", rest),
         Some((Some("bench-jpeg"), rest)) => trials("jpeg", rest),
         Some((Some("ci"), [])) => ci(),
         Some((Some("help" | "--help" | "-h"), _)) => {

@@ -7,7 +7,8 @@ use mbdd_table::{Cell, Grid, Markup};
 use serde_json::{Value, json};
 
 use super::{
-    job::Outcome,
+    entries,
+    job::{Detail, Outcome},
     photo,
     region_map::RegionMap,
     remarks::{self, MAX_LINES},
@@ -32,6 +33,13 @@ pub fn describe(outcome: Outcome, format: Format, sink: impl Write) -> io::Resul
     let (remarks, totals) = (remarks::remarks(&outcome), remarks::totals(&outcome));
     match format.markup() {
         None => json(figures(&outcome), outcome.map, &mut sink)?,
+        // The bytes of a photo or an archive as a whole tell the user nothing.
+        Some(Markup::Text) if !matches!(outcome.detail, Detail::None) => {}
+        Some(markup) if matches!(outcome.detail, Detail::Entries(_)) => {
+            if let Detail::Entries(all) = &outcome.detail {
+                sink.write_all(entries::grid(all).render(markup).as_bytes())?;
+            }
+        }
         Some(Markup::Csv) => {
             writeln!(sink, "start,end,trust")?;
             outcome.map.each(|region| {
@@ -77,7 +85,13 @@ pub fn figures(outcome: &Outcome) -> Record {
         ("unlocated", unlocated.collect()),
         ("unused", unused.collect()),
     ]);
-    record.extend(outcome.picture.iter().map(|picture| ("picture".into(), photo::json(picture))));
+    match &outcome.detail {
+        Detail::None => None,
+        Detail::Picture(picture) => record.insert("picture".into(), photo::json(picture)),
+        Detail::Entries(all) => {
+            record.insert("entries".into(), all.iter().map(entries::json).collect())
+        }
+    };
     record
 }
 

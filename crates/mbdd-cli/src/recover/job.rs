@@ -2,19 +2,28 @@
 
 use std::{
     fs::File,
-    io::{Read, Seek},
+    io::{Read, Seek, SeekFrom},
     path::Path,
 };
 
 use anyhow::{Context, Result, bail, ensure};
+use mbdd_archive::{Archive, Condition, Entry, Folder};
 use mbdd_damage::{Options, Report};
 use mbdd_jpeg::Picture;
 
-use super::{Recover, holes::Holes, kind::Kind, region_map::RegionMap};
+use super::{
+    Recover,
+    holes::Holes,
+    kind::{self, Kind},
+    region_map::RegionMap,
+};
 use crate::{
-    files,
+    files, interrupt,
     output::{self, Output},
 };
+
+/// The header of a photo is no longer.
+const MAX_HEADER: u64 = 1 << 24;
 
 #[derive(Clone, Copy)]
 pub enum Target<'a> {
@@ -31,11 +40,18 @@ pub struct Job<'a> {
     pub most_regions: u64,
 }
 
+/// What a format tells beyond the bytes.
+pub enum Detail {
+    None,
+    Picture(Picture),
+    Entries(Vec<Entry>),
+}
+
 pub struct Outcome {
     pub kind: Kind,
     pub report: Report,
     pub map: RegionMap,
-    pub picture: Option<Picture>,
+    pub detail: Detail,
     /// Whether the user asked for guesses, and told of holes.
     pub had_guesses: bool,
     pub had_holes: bool,
@@ -43,27 +59,29 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn is_whole(&self) -> bool {
-        self.picture.as_ref().map_or(self.report.is_whole(), |picture| picture.is_unchanged)
+        match &self.detail {
+            Detail::None => self.report.is_whole(),
+            Detail::Picture(picture) => picture.is_unchanged,
+            Detail::Entries(entries) => {
+                let is_good = |entry: &Entry| {
+                    [Condition::Verified, Condition::Skipped].contains(&entry.condition)
+                };
+                self.report.is_whole() && entries.iter().all(is_good)
+            }
+        }
     }
 }
 
 impl Job<'_> {
     pub fn run(&self, show: &dyn Fn(f64)) -> Result<Outcome> {
         let arguments = self.arguments;
-        let Target::File(path) = self.target else { bail!("todo") };
-        let others = arguments.holes.bad_map.iter().chain(&arguments.like);
-        for input in arguments.inputs.iter().chain(others) {
-            ensure!(
-                !output::is_same_file(path, input),
-                "{} is the input {}, which must not be changed: give another name as -o",
-                path.display(),
-                files::input_name(input)
-            );
-        }
-        let mut output = Output::create_like(path, arguments.force, self.input)?;
+        let output = match self.target {
+            Target::File(path) => Some(self.create(path)?),
+            Target::Entries(_) => None,
+        };
         let mut input = files::open_seekable(self.input)?;
-        let holes = arguments.holes.holes(input.seek(std::io::SeekFrom::End(0))?)?;
-        let kind = self.kind(&mut input, &holes)?;
+        let holes = arguments.holes.holes(input.seek(SeekFrom::End(0))?)?;
+        let kind = self.kind(&mut input, &holes).with_context(|| files::input_name(self.input))?;
         input.rewind()?;
 
         let mut map = RegionMap::new(self.most_regions);
@@ -73,18 +91,90 @@ impl Job<'_> {
         options.guess = arguments.guess;
         options.on_progress = Some(Box::new(show));
         options.on_region = Some(Box::new(|region| map.push(&region)));
-        let result = match kind {
-            Kind::Jpeg => self.photo(input, options, &mut output),
-            _ => recover(kind, input, options, &mut output).map(|report| (report, None)),
+        let (Target::File(path) | Target::Entries(path)) = self.target;
+        let (mut report, detail) = match output {
+            Some(mut output) => {
+                let result = self.write(kind, input, options, path, &mut output);
+                let result = output.blame(self.input, result)?;
+                output.finish().map(|()| result)?
+            }
+            None => self
+                .extract(kind, input, options, path)
+                .with_context(|| files::input_name(self.input))?,
         };
-        let (mut report, picture) = output.blame(self.input, result)?;
-        output.finish()?;
         report.regions.iter().for_each(|region| map.push(region));
         if holes.is_end_lost && kind == Kind::Gzip {
             report.declare_gap();
         }
         let had_holes = !holes.ranges.is_empty();
-        Ok(Outcome { kind, report, map, picture, had_guesses: arguments.guess, had_holes })
+        Ok(Outcome { kind, report, map, detail, had_guesses: arguments.guess, had_holes })
+    }
+
+    /// The files that are read, and so must not be written.
+    fn inputs(&self) -> impl Iterator<Item = &Path> {
+        let Recover { inputs, holes, like, .. } = self.arguments;
+        inputs.iter().chain(&holes.bad_map).chain(like).map(|path| path.as_path())
+    }
+
+    fn create(&self, path: &Path) -> Result<Output> {
+        for input in self.inputs() {
+            ensure!(
+                !output::is_same_file(path, input),
+                "{} is the input {}, which must not be changed: give another name as -o",
+                path.display(),
+                files::input_name(input)
+            );
+        }
+        Output::create_like(path, self.arguments.force, self.input)
+    }
+
+    fn kind(&self, input: &mut File, holes: &Holes) -> Result<Kind> {
+        let arguments = self.arguments;
+        let kind = match arguments.kind {
+            Some(kind) => kind,
+            // A lost head leaves nothing to tell a photo by.
+            None if arguments.like.is_some() && arguments.inputs.len() == 1 => Kind::Jpeg,
+            None => Kind::of(self.input, input, &holes.ranges)?,
+        };
+        if arguments.inputs.len() == 1 {
+            ensure!(
+                !arguments.guess || kind.uses_deflate(),
+                "--guess is for gzip, zlib and ZIP files: leave it out"
+            );
+            let is_for_photos = arguments.mark_lost || arguments.like.is_some();
+            ensure!(
+                !is_for_photos || kind == Kind::Jpeg,
+                "--like and --mark-lost are for JPEG photos: leave them out"
+            );
+        }
+        Ok(kind)
+    }
+
+    fn write(
+        &self,
+        kind: Kind,
+        input: File,
+        options: Options,
+        path: &Path,
+        output: &mut Output,
+    ) -> Result<(Report, Detail)> {
+        let is_document =
+            kind::is_document(path) || output::is_stdout(path) && kind::is_document(self.input);
+        Ok(match (kind, kind.stream_format()) {
+            (_, Some(format)) => (
+                mbdd_gzip::Recovery::from(options).format(format).run(input, output)?,
+                Detail::None,
+            ),
+            (Kind::Jpeg, _) => self.photo(input, options, output)?,
+            (Kind::Zip, _) if is_document => {
+                entries(mbdd_archive::rebuild_document(input, options, output)?)
+            }
+            (Kind::Zip, _) => entries(mbdd_archive::rebuild_zip(input, options, output)?),
+            _ => (
+                mbdd_file::recover_with_fill(input, options.holes, options.fill, output)?,
+                Detail::None,
+            ),
+        })
     }
 
     fn photo(
@@ -92,9 +182,7 @@ impl Job<'_> {
         input: File,
         options: Options,
         output: &mut Output,
-    ) -> Result<(Report, Option<Picture>)> {
-        /// A header is no longer.
-        const MAX_HEADER: u64 = 1 << 24;
+    ) -> Result<(Report, Detail)> {
         let mut reference = Vec::new();
         let mut recovery = mbdd_jpeg::Recovery::from(options).mark_lost(self.arguments.mark_lost);
         if let Some(path) = &self.arguments.like {
@@ -103,28 +191,34 @@ impl Job<'_> {
             recovery = recovery.like(&reference);
         }
         let (report, picture) = recovery.run(input, output)?;
-        Ok((report, Some(picture)))
+        Ok((report, Detail::Picture(picture)))
     }
 
-    fn kind(&self, input: &mut File, holes: &Holes) -> Result<Kind> {
-        match self.arguments.kind {
-            Some(kind) => Ok(kind),
-            None if self.arguments.like.is_some() => Ok(Kind::Jpeg),
-            None => Kind::of(self.input, input, &holes.ranges)
-                .with_context(|| files::input_name(self.input)),
-        }
+    fn extract(
+        &self,
+        kind: Kind,
+        input: File,
+        options: Options,
+        root: &Path,
+    ) -> Result<(Report, Detail)> {
+        ensure!(
+            root.is_dir() || !root.exists(),
+            "{} is no folder: give one as --extract",
+            root.display()
+        );
+        let folder = Folder::new(root, self.arguments.force)?
+            .on_draft(|create| interrupt::unfinished(create));
+        let folder = folder.sparing(self.inputs());
+        Ok(entries(match (kind, kind.stream_format()) {
+            (_, Some(format)) => mbdd_archive::extract_tarball(input, format, options, folder)?,
+            (Kind::Zip, _) => mbdd_archive::extract_zip(input, options, folder)?,
+            _ => {
+                bail!("--extract is for a tar inside gzip, and for ZIP: give -o FILE in its place")
+            }
+        }))
     }
 }
 
-fn recover(kind: Kind, input: File, options: Options, output: &mut Output) -> Result<Report> {
-    let format = match kind {
-        Kind::Gzip => mbdd_gzip::Format::Gzip,
-        Kind::Zlib => mbdd_gzip::Format::Zlib,
-        Kind::Deflate => mbdd_gzip::Format::Deflate,
-        Kind::Mbd => {
-            return Ok(mbdd_file::recover_with_fill(input, options.holes, options.fill, output)?);
-        }
-        _ => bail!("todo"),
-    };
-    Ok(mbdd_gzip::Recovery::from(options).format(format).run(input, output)?)
+fn entries(archive: Archive) -> (Report, Detail) {
+    (archive.report, Detail::Entries(archive.entries))
 }

@@ -14,7 +14,6 @@ pub enum Kind {
     Zip,
     Jpeg,
     Mbd,
-    Tar,
 }
 
 const ZIP_ENTRY: &[u8] = b"PK\x03\x04";
@@ -45,16 +44,20 @@ const OTHERS: [(&[u8], &str, &str); 7] = [
     (b"Rar!\x1A\x07", "a RAR", "rar r"),
 ];
 
-const ENDINGS: [(&[&str], Kind); 4] = [
+const DOCUMENTS: &[&str] =
+    &["docx", "docm", "xlsx", "xlsm", "pptx", "pptm", "odt", "ods", "odp", "odg"];
+
+const ENDINGS: [(&[&str], Kind); 5] = [
     (&["gz", "tgz", "bgz"], Kind::Gzip),
     (&["mbd"], Kind::Mbd),
-    (&["zip", "jar", "epub", "docx", "xlsx", "pptx", "odt", "ods", "odp", "odg"], Kind::Zip),
+    (&["zip", "jar", "epub"], Kind::Zip),
+    (DOCUMENTS, Kind::Zip),
     (&["jpg", "jpeg"], Kind::Jpeg),
 ];
 
 impl Kind {
     pub fn uses_deflate(self) -> bool {
-        matches!(self, Self::Gzip | Self::Zlib | Self::Deflate | Self::Zip)
+        self.stream_format().is_some() || self == Self::Zip
     }
 
     /// By the first bytes, else by the name, and else by what lies further on.
@@ -76,7 +79,9 @@ impl Kind {
             return Ok(Self::Zlib);
         }
         if head.get(TAR_MAGIC) == Some(b"ustar") {
-            return Ok(Self::Tar);
+            bail!(
+                "this is an uncompressed tar file, which needs no decoding: try tar --ignore-zeros"
+            );
         }
         let has = |bytes: &[u8], wanted: &[u8]| bytes.windows(wanted.len()).any(|at| at == wanted);
         Ok(match Self::by_name(path) {
@@ -91,10 +96,29 @@ impl Kind {
         })
     }
 
-    pub fn by_name(path: &Path) -> Option<Self> {
-        let ending = path.extension()?.to_str()?.to_ascii_lowercase();
-        ENDINGS.iter().find(|(endings, _)| endings.contains(&&*ending)).map(|&(_, kind)| kind)
+    fn by_name(path: &Path) -> Option<Self> {
+        ENDINGS.iter().find(|(endings, _)| has_ending(path, endings)).map(|&(_, kind)| kind)
     }
+
+    /// The format of a file that is one stream, or several in a row.
+    pub fn stream_format(self) -> Option<mbdd_gzip::Format> {
+        match self {
+            Self::Gzip => Some(mbdd_gzip::Format::Gzip),
+            Self::Zlib => Some(mbdd_gzip::Format::Zlib),
+            Self::Deflate => Some(mbdd_gzip::Format::Deflate),
+            Self::Zip | Self::Jpeg | Self::Mbd => None,
+        }
+    }
+}
+
+fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension()
+        .is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+}
+
+/// Whether it is named as an office document.
+pub fn is_document(path: &Path) -> bool {
+    has_ending(path, DOCUMENTS)
 }
 
 /// Whether a code table is anywhere in the file: its recovery then gets as far as writing.

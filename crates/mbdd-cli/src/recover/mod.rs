@@ -1,6 +1,7 @@
 //! Saving what is left of damaged files.
 
 mod describe;
+mod entries;
 mod folder;
 mod holes;
 mod job;

@@ -4,7 +4,12 @@ use std::ops::Range;
 
 use mbdd_damage::{Report, Trust};
 
-use super::{job::Outcome, kind::Kind, photo};
+use super::{
+    entries,
+    job::{Detail, Outcome},
+    kind::Kind,
+    photo,
+};
 
 /// The text has at most this many lines of each kind.
 pub const MAX_LINES: usize = 12;
@@ -13,8 +18,14 @@ pub const MAX_LINES: usize = 12;
 pub fn remarks(outcome: &Outcome) -> Vec<String> {
     let report = &outcome.report;
     let mut lines = unused_input(report);
-    lines.extend(warnings(report));
-    lines.extend(outcome.picture.iter().flat_map(photo::remarks));
+    lines.extend(match &outcome.detail {
+        Detail::None => warnings(report),
+        Detail::Picture(picture) => photo::remarks(picture),
+        Detail::Entries(all) => entries::remarks(all),
+    });
+    if matches!(outcome.detail, Detail::Entries(_)) && !report.unknown_gaps.is_empty() {
+        lines.push("not all of the archive was read, so there may have been more entries".into());
+    }
     if report.repaired > 0 {
         lines.push(format!("flipped bits repaired: {}", report.repaired));
     }
@@ -24,7 +35,7 @@ pub fn remarks(outcome: &Outcome) -> Vec<String> {
             "line ends restored, which a transfer in text mode had changed: {count}"
         ));
     }
-    if report.members > 1 {
+    if report.members > 1 && outcome.kind != Kind::Zip {
         lines.push(format!("members: {}", report.members));
     }
     lines.extend(advice(outcome));
@@ -33,9 +44,14 @@ pub fn remarks(outcome: &Outcome) -> Vec<String> {
 
 /// The last line of the text.
 pub fn totals(outcome: &Outcome) -> String {
-    if let Some(picture) = &outcome.picture {
-        return photo::totals(picture);
+    match &outcome.detail {
+        Detail::None => byte_totals(outcome),
+        Detail::Picture(picture) => photo::totals(picture),
+        Detail::Entries(all) => entries::totals(all),
     }
+}
+
+fn byte_totals(outcome: &Outcome) -> String {
     let report = &outcome.report;
     let [verified, unverified, lost] =
         [Trust::Verified, Trust::Unverified, Trust::Lost].map(|trust| report.bytes(trust));

@@ -1,0 +1,129 @@
+//! One file of an archive, and what became of it.
+
+use std::{fmt, path::PathBuf};
+
+use mbdd_damage::Standing;
+
+/// How far an entry can be trusted, from the best to the worst. The first four name its folder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Condition {
+    /// A checksum vouches for it.
+    Verified,
+    /// All of it was decoded and nothing speaks against it, but no checksum passes.
+    Unverified,
+    /// It is complete, but some of its bytes, its name or its size are inferred.
+    Guessed,
+    /// Some of it is lost, or may be wrong.
+    Partial,
+    /// Nothing of it is left.
+    Lost,
+    /// It is of a kind that is not unpacked. Its note says which.
+    Skipped,
+}
+
+impl Condition {
+    pub(crate) fn of(standing: Standing) -> Self {
+        match standing {
+            Standing::Verified => Self::Verified,
+            Standing::Unverified => Self::Unverified,
+            Standing::Guessed => Self::Guessed,
+            _ => Self::Partial,
+        }
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Verified => "verified",
+            Self::Unverified => "unverified",
+            Self::Guessed => "guessed",
+            Self::Partial => "partial",
+            Self::Lost => "lost",
+            Self::Skipped => "skipped",
+        })
+    }
+}
+
+/// One file or folder of an archive.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Entry {
+    /// Its name in the archive, with `_` for what is lost or does not print. With no name left, it
+    /// is `offset-N`.
+    pub name: String,
+    /// Where its header starts: in the ZIP file, or in the tar stream.
+    pub offset: u64,
+    /// How far it can be trusted.
+    pub condition: Condition,
+    /// Its bytes.
+    pub size: u64,
+    /// Those of them that are guessed.
+    pub guessed: u64,
+    /// Those that are filler.
+    pub lost: u64,
+    /// Where it was written, within the folder.
+    pub path: Option<PathBuf>,
+    /// What else the user should know of it.
+    pub notes: Vec<String>,
+    pub(crate) is_folder: bool,
+    pub(crate) is_executable: bool,
+    /// Whether it is to stay uncompressed in a ZIP archive.
+    pub(crate) is_stored: bool,
+    pub(crate) modified: Option<Time>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Time {
+    Unix(u64),
+    /// In no known time zone.
+    Dos {
+        date: u16,
+        time: u16,
+    },
+}
+
+impl Entry {
+    /// It is verified until it is [lowered](Self::lower).
+    pub(crate) fn new(name: Option<&str>, offset: u64) -> Self {
+        Self {
+            is_folder: name.is_some_and(|name| name.ends_with('/')),
+            name: name.map_or_else(|| name_for_offset(offset), printable),
+            offset,
+            condition: Condition::Verified,
+            size: 0,
+            guessed: 0,
+            lost: 0,
+            path: None,
+            notes: Vec::new(),
+            is_executable: false,
+            is_stored: false,
+            modified: None,
+        }
+    }
+
+    pub(crate) fn lower(&mut self, condition: Condition, why: impl Into<String>) {
+        self.condition = self.condition.max(condition);
+        self.notes.push(why.into());
+    }
+}
+
+pub(crate) fn name_for_offset(offset: u64) -> String {
+    format!("offset-{offset}")
+}
+
+/// Text that cannot steer a terminal, or turn the direction of writing.
+pub(crate) fn printable(text: &str) -> String {
+    let steers = |c: char| {
+        c.is_control()
+            || matches!(c, '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+    };
+    text.replace(steers, "_")
+}
+
+/// A name in UTF-8, or else in one byte for each character.
+pub(crate) fn decode_name(bytes: &[u8]) -> String {
+    str::from_utf8(bytes)
+        .map_or_else(|_| bytes.iter().map(|&byte| char::from(byte)).collect(), String::from)
+}

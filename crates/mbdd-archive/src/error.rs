@@ -1,0 +1,37 @@
+use std::{io, path::PathBuf};
+
+/// Why an archive gave no result. Damage alone is no error: the entries tell of it.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Reading, inflating or writing failed.
+    #[error(transparent)]
+    Stream(#[from] mbdd_gzip::Error),
+    /// An earlier result would be overwritten.
+    #[error("{} exists: use --force to replace the files in it, or give another folder", .0.display())]
+    Exists(PathBuf),
+    /// The compressed contents are no tar archive.
+    #[error("there is no tar archive in it: give -o FILE in place of --extract")]
+    NoTar,
+    /// Nothing of a ZIP archive was found.
+    #[error("no ZIP entry is left: check that this is a ZIP file, or give its format with --as")]
+    NoZip,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+impl From<mbdd_deflate::Error> for Error {
+    fn from(error: mbdd_deflate::Error) -> Self {
+        Self::Stream(error.into())
+    }
+}
+
+impl Error {
+    pub(crate) fn write(cause: io::Error) -> Self {
+        Self::Stream(mbdd_gzip::Error::Write(cause))
+    }
+
+    pub(crate) fn read(cause: io::Error) -> Self {
+        Self::Stream(mbdd_gzip::Error::Read(cause))
+    }
+}

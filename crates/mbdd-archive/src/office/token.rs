@@ -1,0 +1,125 @@
+//! The tags and the text of XML in which bytes are lost.
+
+/// Stands for a lost byte. XML has no zeros.
+pub const LOST: u8 = 0;
+
+#[derive(Default)]
+pub struct Part {
+    bytes: Vec<u8>,
+    /// For each byte, whether it is lost, guessed or in doubt.
+    is_suspect: Vec<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Start,
+    End,
+    Empty,
+}
+
+pub struct Attribute<'a> {
+    pub name: &'a [u8],
+    /// With its quotes.
+    pub value: &'a [u8],
+}
+
+pub struct Tag<'a> {
+    pub form: Form,
+    pub name: &'a [u8],
+    pub attributes: Vec<Attribute<'a>>,
+    /// Whether all of it is made of those.
+    pub is_whole: bool,
+}
+
+pub enum Piece<'a> {
+    Tag(Tag<'a>),
+    Text,
+    /// A declaration or a comment.
+    Other,
+    /// The rest of a tag whose end is lost.
+    Broken,
+}
+
+pub struct Token<'a> {
+    pub piece: Piece<'a>,
+    pub bytes: &'a [u8],
+    pub is_suspect: bool,
+}
+
+impl Part {
+    pub fn push(&mut self, bytes: &[u8], is_suspect: bool) {
+        self.bytes.extend(bytes);
+        self.is_suspect.resize(self.bytes.len(), is_suspect);
+    }
+
+    pub fn tokens(&self) -> Vec<Token<'_>> {
+        let mut tokens = Vec::new();
+        let mut start = 0;
+        while start < self.bytes.len() {
+            let rest = &self.bytes[start..];
+            let next_tag =
+                rest[1..].iter().position(|&byte| byte == b'<').map_or(rest.len(), |at| at + 1);
+            let (length, piece) = match rest[0] {
+                b'<' => markup(&rest[..next_tag]),
+                _ => (next_tag, Piece::Text),
+            };
+            let is_suspect = self.is_suspect[start..start + length].contains(&true);
+            tokens.push(Token { piece, bytes: &rest[..length], is_suspect });
+            start += length;
+        }
+        tokens
+    }
+}
+
+pub fn is_name_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || b":_-.".contains(&byte)
+}
+
+/// The length and the kind of what starts with `<`. The bytes hold no other `<`.
+fn markup(bytes: &[u8]) -> (usize, Piece<'_>) {
+    let close =
+        |from: usize| bytes[from..].iter().position(|&byte| byte == b'>').map(|at| from + at + 1);
+    if let [b'<', b'?' | b'!', ..] = bytes {
+        return close(0).map_or((bytes.len(), Piece::Broken), |end| (end, Piece::Other));
+    }
+    let is_end = bytes.get(1) == Some(&b'/');
+    let mut at = 1 + usize::from(is_end);
+    let word = |at: &mut usize| {
+        let length =
+            bytes[*at..].iter().take_while(|&&byte| is_name_byte(byte) || byte == LOST).count();
+        *at += length;
+        &bytes[*at - length..*at]
+    };
+    let name = word(&mut at);
+    let mut attributes = Vec::new();
+    let (end, is_whole) = loop {
+        at += bytes[at..].iter().take_while(|byte| byte.is_ascii_whitespace()).count();
+        if let [b'>', ..] | [b'/', b'>', ..] = bytes[at..] {
+            break (close(at), true);
+        }
+        let (start, name) = (at, word(&mut at));
+        let [b'=', quote @ (b'"' | b'\''), ref rest @ ..] = bytes[at..] else {
+            break (close(start), false);
+        };
+        // A value with lost bytes may have run over the tag's end.
+        let value = rest
+            .iter()
+            .position(|&byte| byte == quote)
+            .map(|length| &bytes[at + 1..at + length + 3]);
+        let Some(value) = value.filter(|value| !(value.contains(&LOST) && value.contains(&b'>')))
+        else {
+            break (close(start), false);
+        };
+        attributes.push(Attribute { name, value });
+        at += 1 + value.len();
+    };
+    // With its end lost, it is taken to stop at the last lost byte. Text may follow that.
+    let by_loss = bytes.iter().rposition(|&byte| byte == LOST).map(|last| last + 1);
+    let Some(end) = end.or(by_loss) else { return (bytes.len(), Piece::Broken) };
+    let form = match () {
+        _ if is_end => Form::End,
+        _ if bytes[..end].ends_with(b"/>") => Form::Empty,
+        _ => Form::Start,
+    };
+    (end, Piece::Tag(Tag { form, name, attributes, is_whole }))
+}

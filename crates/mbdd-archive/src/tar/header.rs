@@ -1,0 +1,342 @@
+//! A tar header of which some bytes are lost or guessed.
+//!
+//! Headers are copies of each other, so a lost one costs bytes in all that follow. Most of those are
+//! fixed by the layout, or are as in the header before. The checksum settles one more.
+
+use std::{array, ops::Range};
+
+use mbdd_damage::Standing;
+
+use crate::{Condition, entry::decode_name};
+
+pub const BLOCK: usize = 512;
+
+// The fields of POSIX ustar. GNU's are the same up to the prefix.
+const NAME: Range<usize> = 0..100;
+const MODE: Range<usize> = 100..108;
+const USER: Range<usize> = 108..116;
+const GROUP: Range<usize> = 116..124;
+const SIZE: Range<usize> = 124..136;
+const TIME: Range<usize> = 136..148;
+const CHECKSUM: Range<usize> = 148..156;
+const KIND: usize = 156;
+const LINK: Range<usize> = 157..257;
+const MAGIC: Range<usize> = 257..262;
+const VERSION: Range<usize> = 262..265;
+const USER_NAME: Range<usize> = 265..297;
+const GROUP_NAME: Range<usize> = 297..329;
+const DEVICE: Range<usize> = 329..345;
+const PREFIX: Range<usize> = 345..500;
+const PADDING: Range<usize> = 500..BLOCK;
+
+const NUMBERS: [Range<usize>; 6] = [MODE, USER, GROUP, SIZE, TIME, CHECKSUM];
+const TEXTS: [Range<usize>; 5] = [NAME, LINK, USER_NAME, GROUP_NAME, PREFIX];
+const CHECKSUM_DIGITS: Range<usize> = CHECKSUM.start..CHECKSUM.start + 6;
+/// GNU tar writes a number that is too large for its digits in binary, with this bit set first.
+const BINARY: u8 = 0x80;
+
+/// A byte of the stream.
+#[derive(Clone, Copy, Debug)]
+pub struct Cell {
+    pub byte: u8,
+    pub standing: Standing,
+}
+
+impl Cell {
+    pub const LOST: Self = Self { byte: 0, standing: Standing::Lost };
+
+    /// Its byte, if that is decoded or guessed.
+    pub fn get(self) -> Option<u8> {
+        (self.standing != Standing::Lost).then_some(self.byte)
+    }
+
+    /// Its byte, if that is decoded.
+    pub fn decoded(self) -> Option<u8> {
+        self.get().filter(|_| self.standing != Standing::Guessed)
+    }
+
+    pub fn is_blank(self) -> bool {
+        self.get().is_none_or(|byte| byte == 0)
+    }
+
+    fn inferred(byte: u8) -> Self {
+        Self { byte, standing: Standing::Guessed }
+    }
+}
+
+pub type Block = [Cell; BLOCK];
+
+/// How much a block looks like a header, by its decoded bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Likeness {
+    Impossible,
+    /// Too little is known of it.
+    Possible,
+    /// Enough for a place where a header can be.
+    Likely,
+    /// Enough for any place.
+    Sure,
+}
+
+fn is_octal(byte: u8) -> bool {
+    matches!(byte, b'0'..=b'7')
+}
+
+pub fn likeness(block: &Block) -> Likeness {
+    let mut digits = 0;
+    for field in NUMBERS {
+        if block[field.start].decoded().is_some_and(|byte| byte >= BINARY) && field != CHECKSUM {
+            continue;
+        }
+        for at in field.clone() {
+            match block[at].decoded() {
+                Some(byte) if is_octal(byte) && (at + 1 < field.end || field == SIZE) => {
+                    digits += 1
+                }
+                None | Some(0 | b' ') => {}
+                Some(_) if checksum_passes(block) => return Likeness::Sure,
+                Some(_) => return Likeness::Impossible,
+            }
+        }
+    }
+    let name = || block[NAME].iter().filter_map(|cell| cell.decoded());
+    let has_text_after_end = name().skip_while(|&byte| byte != 0).any(|byte| byte != 0);
+    let has_magic = block[MAGIC].iter().map(|cell| cell.decoded()).eq(b"ustar".map(Some));
+    if digits > 0 && checksum_passes(block) || has_magic && digits >= 4 {
+        Likeness::Sure
+    } else if has_text_after_end
+        || block[0].decoded() == Some(0)
+        || block.iter().all(|cell| cell.decoded().is_some())
+    {
+        Likeness::Impossible
+    } else {
+        match digits {
+            ..4 => Likeness::Possible,
+            4..24 => Likeness::Likely,
+            _ => Likeness::Sure,
+        }
+    }
+}
+
+/// A number of which no digit is lost.
+fn number(cells: &[Cell]) -> Option<u64> {
+    let bytes: Vec<u8> = cells.iter().map(|cell| cell.get()).collect::<Option<_>>()?;
+    if bytes[0] == BINARY {
+        return bytes[1..]
+            .iter()
+            .try_fold(0u64, |high, &low| Some(high.checked_mul(256)? + u64::from(low)));
+    }
+    u64::from_str_radix(str::from_utf8(&bytes).ok()?.trim_matches([' ', '\0']), 8).ok()
+}
+
+/// The stated checksum less the sum of the bytes that are not lost.
+fn shortfall(block: &Block) -> Option<i64> {
+    let value = |(at, cell): (usize, &Cell)| {
+        i64::from(if CHECKSUM.contains(&at) { b' ' } else { cell.get().unwrap_or(0) })
+    };
+    let stated = number(&block[CHECKSUM]).or_else(|| number(&block[CHECKSUM_DIGITS]))?;
+    Some(stated as i64 - block.iter().enumerate().map(value).sum::<i64>())
+}
+
+fn checksum_passes(block: &Block) -> bool {
+    shortfall(block) == Some(0)
+}
+
+/// What is known of an entry's size.
+#[derive(Clone, Copy, Debug)]
+pub enum Size {
+    Known(u64),
+    /// The data must tell. These are what is left of the digits.
+    Digits([Cell; SIZE.end - SIZE.start - 1]),
+}
+
+impl Size {
+    pub const UNKNOWN: Self = Self::Digits([Cell::LOST; SIZE.end - SIZE.start - 1]);
+
+    /// The least size in a range that has the digits, or failing that the decoded ones.
+    pub fn least_in(self, sizes: Range<u64>) -> Option<u64> {
+        let Self::Digits(digits) = self else { return None };
+        let with = |known: fn(Cell) -> Option<u8>| {
+            let digit = |size: u64, place: usize| b'0' + (size >> (3 * place) & 7) as u8;
+            let has_digits = |&size: &u64| {
+                let mut places = digits.iter().rev().enumerate();
+                places
+                    .all(|(place, &cell)| known(cell).is_none_or(|byte| byte == digit(size, place)))
+            };
+            sizes.clone().find(has_digits)
+        };
+        with(Cell::get).or_else(|| with(Cell::decoded))
+    }
+}
+
+pub struct Header {
+    /// With all that could be inferred.
+    pub block: Block,
+    /// Whether the checksum confirms it.
+    is_confirmed: bool,
+}
+
+impl Header {
+    /// `previous` is the header before it.
+    pub fn mend(block: &Block, previous: Option<&Block>) -> Self {
+        let mut block = *block;
+        apply_layout(&mut block);
+        if let Some(previous) = previous {
+            // Guesses know nothing of the layout, so the neighbour is tried in their place too.
+            let mut unguessed = block;
+            for cell in
+                unguessed[MODE.start..].iter_mut().filter(|cell| cell.standing == Standing::Guessed)
+            {
+                *cell = Cell::LOST;
+            }
+            borrow(&mut block, previous);
+            borrow(&mut unguessed, previous);
+            if !checksum_passes(&block) && checksum_passes(&unguessed) {
+                block = unguessed;
+            }
+        }
+        let is_confirmed = checksum_passes(&block)
+            && block[CHECKSUM_DIGITS].iter().all(|cell| cell.decoded().is_some());
+        let lost: Vec<usize> =
+            (0..BLOCK).filter(|at| block[*at].get().is_none() && !CHECKSUM.contains(at)).collect();
+        match (&lost[..], shortfall(&block)) {
+            (_, Some(0)) => lost.iter().for_each(|&at| block[at] = Cell::inferred(0)),
+            // The lost end of a name is one character, and then zeros.
+            ([first, ..], Some(byte @ 0x20..0x7F))
+                if lost.len() == 1
+                    || lost.iter().all(|at| NAME.contains(at)) && byte < 2 * i64::from(b'.') =>
+            {
+                block[*first] = Cell::inferred(byte as u8);
+            }
+            _ => {}
+        }
+        Self { block, is_confirmed }
+    }
+
+    /// The name, unless most of it is lost, and how far it can be trusted.
+    pub fn name(&self) -> (Option<String>, Condition) {
+        let is_posix = self.block[VERSION.start].get() == Some(0);
+        let prefix = if is_posix { text(&self.block[PREFIX]) } else { &[] };
+        let slash = [Cell { byte: b'/', standing: Standing::Verified }];
+        let name = text(&self.block[NAME]);
+        let cells = [prefix, &slash[..usize::from(!prefix.is_empty())], name].concat();
+        let (name_text, condition) = name_of(&cells);
+        // Where it ends is part of a name.
+        let end = self.block[NAME]
+            .get(name.len())
+            .filter(|cell| cell.get().is_none() || !self.is_confirmed);
+        let end = end.map_or(Condition::Verified, |cell| {
+            Condition::of(cell.standing.min(Standing::Guessed))
+        });
+        (name_text, condition.max(end))
+    }
+
+    pub fn link(&self) -> String {
+        name_of(text(&self.block[LINK])).0.unwrap_or_default()
+    }
+
+    /// The type flag.
+    pub fn kind(&self) -> Option<u8> {
+        self.block[KIND].get()
+    }
+
+    pub fn size(&self) -> (Size, Condition) {
+        let digits = &self.block[SIZE.start..SIZE.end - 1];
+        let worst = digits.iter().map(|cell| cell.standing).max().unwrap_or(Standing::Lost);
+        let is_sure = self.is_confirmed || digits.iter().all(|cell| cell.decoded().is_some());
+        match number(&self.block[SIZE]).or_else(|| number(digits)).filter(|_| is_sure) {
+            Some(size) => (Size::Known(size), Condition::of(worst)),
+            None => (Size::Digits(array::from_fn(|at| digits[at])), Condition::Guessed),
+        }
+    }
+
+    pub fn is_executable(&self) -> bool {
+        number(&self.block[MODE]).is_some_and(|mode| mode & 0o100 != 0)
+    }
+
+    pub fn modified(&self) -> Option<u64> {
+        number(&self.block[TIME]).filter(|_| self.is_confirmed)
+    }
+}
+
+/// A field's cells up to its last that is known not to be zero.
+pub fn text(field: &[Cell]) -> &[Cell] {
+    let field =
+        &field[..field.iter().position(|cell| cell.get() == Some(0)).unwrap_or(field.len())];
+    &field[..field.iter().rposition(|cell| !cell.is_blank()).map_or(0, |last| last + 1)]
+}
+
+pub fn name_of(cells: &[Cell]) -> (Option<String>, Condition) {
+    let bytes: Vec<u8> = cells.iter().map(|cell| cell.get().unwrap_or(b'_')).collect();
+    let known = cells.iter().filter(|cell| cell.get().is_some()).count();
+    let worst = cells.iter().map(|cell| cell.standing).max().unwrap_or(Standing::Lost);
+    ((3 * known > cells.len()).then(|| decode_name(&bytes)), Condition::of(worst))
+}
+
+/// Sets what the layout leaves no choice in, and drops guesses that it forbids.
+fn apply_layout(block: &mut Block) {
+    for field in TEXTS.into_iter().chain([PADDING]) {
+        let cells = &mut block[field.clone()];
+        let last = cells.iter().rposition(|cell| cell.decoded().is_some_and(|byte| byte != 0));
+        let (text, rest) = cells.split_at_mut(last.map_or(0, |last| last + 1));
+        text.iter_mut()
+            .filter(|cell| cell.standing == Standing::Guessed && cell.byte == 0)
+            .for_each(|cell| *cell = Cell::LOST);
+        let end = if field == PADDING {
+            Some(0)
+        } else {
+            rest.iter().position(|cell| cell.get() == Some(0))
+        };
+        for cell in
+            rest.iter_mut().skip(end.unwrap_or(usize::MAX)).filter(|cell| cell.decoded().is_none())
+        {
+            *cell = Cell::inferred(0);
+        }
+    }
+    for at in NUMBERS.into_iter().flatten() {
+        let cell = &mut block[at];
+        if cell.standing == Standing::Guessed
+            && !is_octal(cell.byte)
+            && ![0, b' '].contains(&cell.byte)
+        {
+            *cell = Cell::LOST;
+        }
+    }
+}
+
+/// Takes lost bytes from the header before, in each field that agrees with it.
+fn borrow(block: &mut Block, previous: &Block) {
+    let terminators = [SIZE.end - 1..SIZE.end, CHECKSUM_DIGITS.end..CHECKSUM.end];
+    let fields =
+        [MODE, USER, GROUP, TIME, MAGIC, VERSION, USER_NAME, GROUP_NAME, DEVICE, LINK, PREFIX];
+    // Names in one folder start alike, up to the first byte that differs.
+    let folder =
+        previous[NAME].iter().rposition(|cell| cell.get() == Some(b'/')).map_or(0, |last| last + 1);
+    let differs = |block: &Block, at: usize| {
+        block[at].get().zip(previous[at].get()).is_some_and(|(a, b)| a != b)
+    };
+    let shared = (0..folder).find(|&at| differs(block, at)).unwrap_or(folder);
+    for field in fields.into_iter().chain(terminators).chain(std::iter::once(0..shared)) {
+        let agreeing = field.clone().find(|&at| differs(block, at)).unwrap_or(field.end);
+        // Only the high digits of a time are alike.
+        let end = if field == TIME || agreeing == field.end { agreeing } else { field.start };
+        for at in field.start..end {
+            if let (None, Some(byte)) = (block[at].get(), previous[at].get()) {
+                block[at] = Cell::inferred(byte);
+            }
+        }
+    }
+    if block[KIND].get().is_none() {
+        let is_folder = text(&block[NAME]).last().is_some_and(|cell| cell.byte == b'/');
+        let is_pax = block[NAME]
+            .windows(9)
+            .any(|cells| cells.iter().map(|cell| cell.byte).eq(*b"PaxHeader"));
+        block[KIND] = Cell::inferred(if is_pax {
+            b'x'
+        } else if is_folder {
+            b'5'
+        } else {
+            b'0'
+        });
+    }
+}

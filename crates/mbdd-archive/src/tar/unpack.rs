@@ -1,0 +1,394 @@
+//! Going through a tar stream as it is recovered.
+//!
+//! A header's size leads to the next header. Where the size is not known, each block is tried as a
+//! header, and after a gap of unknown length each byte is.
+
+use std::io;
+
+use mbdd_damage::{Destination, Standing};
+use tar::{EntryType, PaxExtensions};
+
+use super::header::{BLOCK, Block, Cell, Header, Likeness, Size, likeness, name_of, text};
+use crate::{
+    Condition, Entry,
+    contents::Contents,
+    entry::{Time, decode_name, printable},
+    store::Store,
+};
+
+/// The blank cells that are held back, since they may be padding or the archive's end.
+const MAX_BLANK: usize = 1 << 17;
+/// A longer name or pax record is a forgery.
+const MAX_EXTENSION: usize = 1 << 16;
+
+/// What pax and GNU records say of the entry after them.
+#[derive(Default)]
+struct Extension {
+    name: Option<(String, Condition)>,
+    size: Option<u64>,
+    /// Whether one of them is damaged, so that the header's own name may be a cut one.
+    is_damaged: bool,
+}
+
+/// The entry whose data is being read.
+struct Open {
+    entry: Entry,
+    kind: EntryType,
+    size: Size,
+    has_header: bool,
+    contents: Contents,
+    /// Cells that are not yet in the contents: blank ones, or all those of an extension.
+    held: Vec<Cell>,
+}
+
+impl Open {
+    fn is_extension(&self) -> bool {
+        use EntryType::*;
+        matches!(self.kind, XHeader | XGlobalHeader | GNULongName | GNULongLink)
+    }
+
+    fn length(&self) -> u64 {
+        self.contents.size + self.held.len() as u64
+    }
+
+    /// The bytes that are surely its data.
+    fn remaining(&self) -> u64 {
+        match self.size {
+            Size::Known(size) => size - self.length(),
+            Size::Digits(_) => 0,
+        }
+    }
+
+    fn add(&mut self, cells: &[Cell]) -> io::Result<()> {
+        let holds_all = self.is_extension() && self.length() < MAX_EXTENSION as u64;
+        let last = cells.iter().rposition(|cell| !cell.is_blank());
+        let certain = match (self.size, last) {
+            _ if holds_all => 0,
+            (Size::Digits(_), Some(last)) => self.held.len() + last + 1,
+            (Size::Digits(_), None) if self.held.len() < MAX_BLANK => 0,
+            _ => self.held.len() + cells.len(),
+        };
+        self.held.extend(cells);
+        self.release(certain)
+    }
+
+    fn release(&mut self, count: usize) -> io::Result<()> {
+        for run in self.held[..count].chunk_by(|a, b| a.standing == b.standing) {
+            match run[0].standing {
+                Standing::Lost => self.contents.lose(run.len() as u64)?,
+                standing => self
+                    .contents
+                    .put(&run.iter().map(|cell| cell.byte).collect::<Vec<_>>(), standing)?,
+            }
+        }
+        self.held.drain(..count);
+        Ok(())
+    }
+
+    /// Settles a size that the header did not tell. The data ends in the last block that is not
+    /// surely the archive's end.
+    fn end_by_data(&mut self, is_last: bool) -> io::Result<()> {
+        let (least, most) = (self.contents.size, self.length());
+        let first = if is_last { least } else { least.max(most.saturating_sub(BLOCK as u64 - 1)) };
+        let size = self.size.least_in(first..most + 1);
+        if size.is_none() {
+            self.entry.lower(Condition::Partial, "its size is lost");
+        }
+        self.release((size.unwrap_or(first) - least) as usize)
+    }
+}
+
+pub struct Unpacker<'a> {
+    store: &'a mut dyn Store,
+    fill: u8,
+    /// The cells that are not yet read, and the offset of the first.
+    cells: Vec<Cell>,
+    offset: u64,
+    /// Whether that offset is surely one of a block.
+    is_aligned: bool,
+    /// The bytes to pass over before the next block.
+    padding: u64,
+    open: Option<Open>,
+    extension: Extension,
+    previous: Option<Block>,
+    entries: Vec<Entry>,
+    has_header: bool,
+}
+
+impl<'a> Unpacker<'a> {
+    pub fn new(store: &'a mut dyn Store, fill: u8) -> Self {
+        Self {
+            store,
+            fill,
+            cells: Vec::new(),
+            offset: 0,
+            is_aligned: true,
+            padding: 0,
+            open: None,
+            extension: Extension::default(),
+            previous: None,
+            entries: Vec::new(),
+            has_header: false,
+        }
+    }
+
+    /// `None` if the stream has no header at all.
+    pub fn finish(mut self) -> io::Result<Option<Vec<Entry>>> {
+        if !self.has_header {
+            return Ok(None);
+        }
+        self.break_off(true)?;
+        Ok(Some(self.entries))
+    }
+
+    /// Ends the open entry where the stream ends, or loses its place.
+    fn break_off(&mut self, is_last: bool) -> io::Result<()> {
+        let rest = std::mem::take(&mut self.cells);
+        self.add_unplaced(&rest)?;
+        if let Some(open) = &mut self.open
+            && (open.remaining() > 0 || !is_last && matches!(open.size, Size::Digits(_)))
+        {
+            open.entry.lower(Condition::Partial, "its end is missing");
+        }
+        self.padding = 0;
+        self.close(true)
+    }
+
+    fn read(&mut self) -> io::Result<()> {
+        let cells = std::mem::take(&mut self.cells);
+        let mut rest = &cells[..];
+        while let Some(taken @ 1..) = self.step(rest)? {
+            rest = &rest[taken..];
+        }
+        self.cells = rest.to_vec();
+        Ok(())
+    }
+
+    /// Returns how many cells it has used, unless it needs more.
+    fn step(&mut self, cells: &[Cell]) -> io::Result<Option<usize>> {
+        let at_most = |count: u64| count.min(cells.len() as u64) as usize;
+        if let Some(open) = self.open.as_mut().filter(|open| open.remaining() > 0) {
+            let taken = at_most(open.remaining());
+            open.add(&cells[..taken])?;
+            self.offset += taken as u64;
+            return Ok(Some(taken));
+        }
+        if self.padding > 0 {
+            let taken = at_most(self.padding);
+            if cells[..taken].iter().any(|cell| cell.decoded().is_some_and(|byte| byte != 0)) {
+                self.distrust();
+            }
+            self.padding -= taken as u64;
+            self.offset += taken as u64;
+            return Ok(Some(taken));
+        }
+        let Some(block) = cells.first_chunk::<BLOCK>() else { return Ok(None) };
+        let is_due = self.is_aligned
+            && self.open.as_ref().is_some_and(|open| matches!(open.size, Size::Known(_)));
+        let least = match (is_due, self.is_aligned) {
+            (true, _) => Likeness::Possible,
+            (false, true) => Likeness::Likely,
+            (false, false) => Likeness::Sure,
+        };
+        if likeness(block) >= least && !block.iter().all(|cell| cell.is_blank()) {
+            self.close(false)?;
+            self.start(block);
+            return Ok(Some(BLOCK));
+        }
+        if is_due
+            && likeness(block) == Likeness::Impossible
+            && !block.iter().all(|cell| cell.decoded().is_none_or(|byte| byte == 0))
+        {
+            self.distrust();
+        }
+        let taken = if self.is_aligned { BLOCK } else { 1 };
+        self.add_unplaced(&cells[..taken])?;
+        Ok(Some(taken))
+    }
+
+    /// What follows an entry is not what its size says, so the stream has slipped somewhere.
+    fn distrust(&mut self) {
+        self.is_aligned = false;
+        if let Some(open) = self.open.as_mut().filter(|open| open.contents.has_unverified()) {
+            open.entry.lower(Condition::Partial, "no header follows it, so it may be damaged");
+        }
+    }
+
+    /// Takes cells that no known size accounts for.
+    fn add_unplaced(&mut self, cells: &[Cell]) -> io::Result<()> {
+        if self
+            .open
+            .as_ref()
+            .is_some_and(|open| open.remaining() == 0 && matches!(open.size, Size::Known(_)))
+        {
+            self.close(false)?;
+        }
+        if self.open.is_none() && !cells.iter().all(|cell| cell.is_blank()) {
+            let mut entry = Entry::new(None, self.offset);
+            entry.lower(Condition::Partial, "its header is lost");
+            self.open = Some(self.opened(entry, EntryType::Regular, Size::UNKNOWN, false));
+        }
+        self.offset += cells.len() as u64;
+        self.open.as_mut().map_or(Ok(()), |open| open.add(cells))
+    }
+
+    fn opened(&self, entry: Entry, kind: EntryType, size: Size, has_header: bool) -> Open {
+        Open { entry, kind, size, has_header, contents: Contents::new(self.fill), held: Vec::new() }
+    }
+
+    fn start(&mut self, block: &Block) {
+        let header = Header::mend(block, self.previous.as_ref());
+        let kind = EntryType::new(header.kind().unwrap_or(b'0'));
+        let (mut size, mut size_condition) = header.size();
+        let mut open = self.opened(Entry::new(None, self.offset), kind, size, true);
+        if !open.is_extension() {
+            let extension = std::mem::take(&mut self.extension);
+            if let Some(stated) = extension.size {
+                (size, size_condition) = (Size::Known(stated), Condition::Verified);
+            }
+            open.entry = self.entry(&header, extension);
+            open.entry.condition = open.entry.condition.max(size_condition);
+            self.previous = Some(header.block);
+        }
+        let is_sure_kind =
+            block.iter().all(|cell| cell.decoded().is_some()) || !matches!(size, Size::Known(1..));
+        match kind {
+            EntryType::Symlink | EntryType::Link if is_sure_kind => {
+                open.entry.lower(
+                    Condition::Skipped,
+                    format!("it is a link to {}", printable(&header.link())),
+                );
+            }
+            EntryType::Char | EntryType::Block | EntryType::Fifo if is_sure_kind => {
+                open.entry.lower(Condition::Skipped, "it is a device or a pipe");
+            }
+            EntryType::GNUSparse => {
+                open.entry.lower(Condition::Partial, "it is sparse, and its holes are left out")
+            }
+            EntryType::Directory => open.entry.is_folder = true,
+            _ => {}
+        }
+        open.size = size;
+        if let Size::Known(size) = size {
+            self.padding = size.wrapping_neg() % BLOCK as u64;
+        }
+        (self.open, self.is_aligned, self.has_header) = (Some(open), true, true);
+        self.offset += BLOCK as u64;
+    }
+
+    fn entry(&self, header: &Header, extension: Extension) -> Entry {
+        /// The room for a name in a header.
+        const SHORT_NAME: usize = 100;
+        let (name, condition) = match (extension.name, header.name()) {
+            (Some((name, condition)), _) => (Some(name), condition),
+            (None, (Some(name), _)) if extension.is_damaged && name.len() >= SHORT_NAME => {
+                (Some(name), Condition::Partial)
+            }
+            (None, own) => own,
+        };
+        let mut entry = Entry::new(name.as_deref(), self.offset);
+        match condition {
+            _ if name.is_none() => entry.lower(Condition::Partial, "its name is lost"),
+            Condition::Partial => entry.lower(condition, "its name is damaged"),
+            Condition::Guessed => entry.lower(condition, "its name is inferred"),
+            _ => entry.condition = condition,
+        }
+        entry.is_executable = header.is_executable();
+        entry.modified = header.modified().map(Time::Unix);
+        entry
+    }
+
+    fn close(&mut self, is_last: bool) -> io::Result<()> {
+        let Some(mut open) = self.open.take() else { return Ok(()) };
+        if open.is_extension() {
+            self.extend(open.kind, &open.held);
+            return Ok(());
+        }
+        if matches!(open.size, Size::Digits(_)) {
+            open.end_by_data(is_last)?;
+        }
+        // With no header, it is worth a file only if something of it is known.
+        if open.has_header || open.contents.size > 0 {
+            open.contents.describe(&mut open.entry);
+            self.store.keep(&mut open.entry, open.contents)?;
+            self.entries.push(open.entry);
+        }
+        Ok(())
+    }
+
+    fn extend(&mut self, kind: EntryType, cells: &[Cell]) {
+        let worst = cells.iter().map(|cell| cell.standing).max().unwrap_or(Standing::Lost);
+        self.extension.is_damaged |= worst > Standing::Unverified;
+        match kind {
+            EntryType::GNULongName => {
+                let (name, condition) = name_of(text(cells));
+                self.extension.name = name
+                    .map(|name| (name, condition.max(Condition::of(worst.min(Standing::Guessed)))));
+            }
+            EntryType::XHeader => {
+                let bytes: Vec<u8> = cells.iter().map(|cell| cell.get().unwrap_or(b'_')).collect();
+                for record in PaxExtensions::new(&bytes).flatten() {
+                    match record.key_bytes() {
+                        b"path" => {
+                            self.extension.name =
+                                Some((decode_name(record.value_bytes()), Condition::of(worst)))
+                        }
+                        b"size" if worst <= Standing::Unverified => {
+                            self.extension.size =
+                                record.value().ok().and_then(|size| size.parse().ok());
+                        }
+                        _ => {}
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Destination for Unpacker<'_> {
+    fn put(&mut self, mut bytes: &[u8], standing: Standing) -> io::Result<()> {
+        while !bytes.is_empty() {
+            // Most bytes are data, and need not become cells.
+            let is_plain = |open: &&mut Open| {
+                open.remaining() > 0 && open.held.is_empty() && !open.is_extension()
+            };
+            let taken = match self.open.as_mut().filter(is_plain) {
+                Some(open) if self.cells.is_empty() => {
+                    let taken = open.remaining().min(bytes.len() as u64) as usize;
+                    open.contents.put(&bytes[..taken], standing)?;
+                    self.offset += taken as u64;
+                    taken
+                }
+                _ => {
+                    let taken = bytes.len().min(BLOCK);
+                    self.cells.extend(bytes[..taken].iter().map(|&byte| Cell { byte, standing }));
+                    self.read()?;
+                    taken
+                }
+            };
+            bytes = &bytes[taken..];
+        }
+        Ok(())
+    }
+
+    fn lose(&mut self, mut count: u64) -> io::Result<()> {
+        while count > 0 {
+            let taken = count.min(BLOCK as u64);
+            self.cells.resize(self.cells.len() + taken as usize, Cell::LOST);
+            self.read()?;
+            count -= taken;
+        }
+        Ok(())
+    }
+
+    fn lose_place(&mut self) -> io::Result<()> {
+        // Before the first header, it is not known that this is a tar archive.
+        if self.has_header {
+            self.break_off(false)?;
+        }
+        self.is_aligned = false;
+        self.extension = Extension::default();
+        Ok(())
+    }
+}

@@ -1,0 +1,58 @@
+//! What `--guess` gives back of a text in a gzip file.
+
+use std::io::Cursor;
+
+use anyhow::Result;
+use mbdd_gzip::{Recovery, Trust};
+use mbdd_testkit::gzip::Oracle;
+
+use crate::{SECTOR, damage, gzip, median, middle, percent, trials};
+
+/// The bad bytes, and the number of trials.
+const CASES: [(usize, u64); 2] = [(SECTOR, 10), (4096, 4)];
+
+pub fn measure(plain: &[u8]) -> Result<()> {
+    let file = gzip(plain)?;
+    let oracle = Oracle::new(&file);
+    for (size, count) in CASES {
+        let [bytes, lines, _, guessed_bytes, guessed_lines, guesses] = trials(count, |seed| {
+            let (damaged, hole) = damage(&file, middle(&file), size, seed)?;
+            let later = oracle.bytes_before(hole.end as u64);
+            let ([a, b, c], [d, e, f]) =
+                (score(plain, &damaged, later, false)?, score(plain, &damaged, later, true)?);
+            Ok([a, b, c, d, e, f])
+        })?
+        .map(|values| median(&values));
+        println!(
+            "  {size:>4} bad: later bytes right {bytes:.1} -> {guessed_bytes:.1} with --guess, \
+             whole lines {lines:.0} -> {guessed_lines:.0}, guesses right {guesses:.1}"
+        );
+    }
+    Ok(())
+}
+
+/// The shares of the bytes and of the lines from `later` on that are right, and that of the guesses.
+fn score(plain: &[u8], damaged: &[u8], later: usize, guess: bool) -> Result<[f64; 3]> {
+    let mut saved = Vec::new();
+    let report = Recovery::new().guess(guess).run(Cursor::new(damaged), &mut saved)?;
+    let mut is_right = vec![false; plain.len().max(saved.len())];
+    let mut right_guesses = 0;
+    for region in
+        report.regions.iter().filter(|region| region.trust != Trust::Lost || region.is_guessed)
+    {
+        for offset in region.range.start as usize..region.range.end as usize {
+            is_right[offset] = plain.get(offset) == saved.get(offset);
+            right_guesses += usize::from(region.is_guessed && is_right[offset]);
+        }
+    }
+    let later: Vec<(&u8, bool)> = plain.iter().zip(is_right).skip(later).collect();
+    let lines = || later.split_inclusive(|&(&byte, _)| byte == b'\n');
+    Ok([
+        percent(later.iter().filter(|(_, is_right)| *is_right).count(), later.len()),
+        percent(
+            lines().filter(|line| line.iter().all(|(_, is_right)| *is_right)).count(),
+            lines().count(),
+        ),
+        percent(right_guesses, report.guessed() as usize),
+    ])
+}
