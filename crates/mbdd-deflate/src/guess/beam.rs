@@ -6,7 +6,7 @@
 use super::{
     evidence::{Crossing, Evidence, unknown},
     model::{Context, MAX_ORDER, Model, UNINFORMED},
-    rivals::Rivals,
+    rivals::{Match, Rivals},
 };
 use crate::decode::{Cell, LOST};
 
@@ -15,13 +15,14 @@ const WIDTH: usize = 16;
 const TRAIL: f32 = 14.0;
 /// Crossings are weighed in stages. After so many more, only so many readings go on.
 const STAGES: [(usize, usize); 5] = [(0, 256), (3, 96), (12, 48), (48, 32), (usize::MAX, 32)];
-/// Crossings are not independent, so each counts for less than the gap's own text.
-const CROSSING_WEIGHT: f32 = 0.8;
-/// The nats that it costs to make a match stop early.
-const EARLY_STOP: f32 = 12.0;
-/// And to make one pass over a nearer or a longer one.
-const NOT_NEAREST: f32 = 8.0;
-const NOT_LONGEST: f32 = 5.0;
+/// A junction is where a copy stopped fitting, so this often what follows it is a surprise. Without
+/// that, many junctions would outvote the true text in favour of nonsense, which predicts nothing.
+const SURPRISE: f32 = 0.75;
+/// What a crossing counts for, beside the gap's own text.
+const CROSSING_WEIGHT: f32 = 1.3;
+/// The nats that it costs to make a match stop early, or pass over a nearer one.
+const EARLY_STOP: f32 = 16.0;
+const NOT_NEAREST: f32 = 10.0;
 /// Readings that end in this many equal bytes have the same future, so only the best is kept.
 const MERGE: usize = 8;
 /// The latest bytes that each reading holds. For earlier ones, the best reading's are taken.
@@ -239,14 +240,10 @@ impl View<'_> {
     /// What it costs that the compressor would have chosen other matches, in nats.
     fn breaches(&self, reading: &Reading) -> f32 {
         let matches = self.search.evidence[self.last].matches.iter();
-        let breaches = matches
-            .filter_map(|found| self.search.rivals.breach(found, |cell| self.byte(reading, cell)));
-        let cost = |is_broken: bool, nats: f32| if is_broken { nats } else { 0.0 };
-        breaches
-            .map(|breach| {
-                cost(breach.has_nearer, NOT_NEAREST) + cost(breach.has_longer, NOT_LONGEST)
-            })
-            .sum()
+        let has_rival = |found: &&Match| {
+            self.search.rivals.has_nearer(found, |cell| self.byte(reading, cell)) == Some(true)
+        };
+        NOT_NEAREST * matches.filter(has_rival).count() as f32
     }
 
     /// By how much the text before a junction makes a cell after it likelier, in nats.
@@ -261,6 +258,6 @@ impl View<'_> {
                 cut = full;
             }
         }
-        Some((full / cut).ln())
+        Some((SURPRISE + (1.0 - SURPRISE) * full / cut).ln())
     }
 }

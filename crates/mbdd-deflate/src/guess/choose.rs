@@ -6,7 +6,10 @@ use super::{beam::Guess, evidence::Evidence};
 const MARGIN: f32 = 1.0;
 const DIGIT_MARGIN: f32 = 10.0;
 /// With this margin a guess is *sure*.
-const SURE: f32 = 2.5;
+const SURE: f32 = 3.0;
+/// Where the risk is below this, a smaller margin in the second pass alone will do.
+const LOW_RISK: f32 = 0.8;
+const LOW_RISK_MARGIN: f32 = 0.3;
 /// The bytes to each side that are a guess's neighbours.
 const NEARBY: usize = 8;
 /// The greatest share of them that is required to be sure.
@@ -40,7 +43,20 @@ pub fn choose(
     let copies = |index: usize| evidence[index].copies as f32;
     let unsure: f32 = (0..sure.len()).filter(|&index| sure[index].is_none()).map(copies).sum();
     let risk = token_length * unsure / (0..sure.len()).map(copies).sum::<f32>();
-    let support = ((risk - 1.0) / 3.0).clamp(0.0, MAX_SUPPORT);
+    if risk < LOW_RISK {
+        let is_kept = |index: usize, guess: &Guess| {
+            evidence[index].copies > 0 && guess.margin >= LOW_RISK_MARGIN
+        };
+        let kept = |(index, guess): (usize, &Option<Guess>)| {
+            guess.filter(|guess| is_kept(index, guess) && !guess.byte.is_ascii_digit())
+        };
+        let eager = passes[1].iter().enumerate().map(kept);
+        return eager
+            .zip(sure)
+            .map(|(eager, sure)| eager.map(|guess| guess.byte).or(sure))
+            .collect();
+    }
+    let support = ((risk - LOW_RISK) / 2.5).clamp(0.0, MAX_SUPPORT);
     let is_supported = |index: usize| {
         let near = index.saturating_sub(NEARBY)..sure.len().min(index + NEARBY + 1);
         let copied = near.filter(|&other| evidence[other].copies > 0);

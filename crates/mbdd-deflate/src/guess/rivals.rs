@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::decode::{Cell, WINDOW, is_known};
+use crate::decode::{Cell, is_known};
 
 /// The shortest match.
 const KEY: usize = 3;
@@ -31,14 +31,6 @@ pub struct Rivals<'a> {
     /// For each, the indices after its occurrences, in order.
     ends: FxHashMap<[u8; KEY], Vec<u32>>,
     takes_nearest: bool,
-    takes_longest: bool,
-}
-
-/// How a match would break the compressor's habits.
-#[derive(Clone, Copy, Default)]
-pub struct Breach {
-    pub has_nearer: bool,
-    pub has_longer: bool,
 }
 
 impl<'a> Rivals<'a> {
@@ -49,38 +41,35 @@ impl<'a> Rivals<'a> {
                 ends.entry([0, 1, 2].map(|at| cells[at] as u8)).or_default().push(end);
             }
         }
-        let mut rivals = Self { text, ends, takes_nearest: true, takes_longest: true };
+        let mut rivals = Self { text, ends, takes_nearest: true };
         let known = |cell: Cell| is_known(cell).then_some(cell as u8);
-        let sample: Vec<Breach> =
-            matches.iter().filter_map(|found| rivals.breach(found, known)).take(SAMPLE).collect();
-        let is_rare = |count: usize| count * MATCHES_PER_QUIRK <= sample.len();
-        rivals.takes_nearest = is_rare(sample.iter().filter(|breach| breach.has_nearer).count());
-        rivals.takes_longest = is_rare(sample.iter().filter(|breach| breach.has_longer).count());
+        let sample: Vec<bool> = matches
+            .iter()
+            .filter_map(|found| rivals.has_nearer(found, known))
+            .take(SAMPLE)
+            .collect();
+        let quirks = sample.iter().filter(|&&has_nearer| has_nearer).count();
+        rivals.takes_nearest = quirks * MATCHES_PER_QUIRK <= sample.len();
         rivals
     }
 
-    /// `byte` tells what each cell is believed to be. `None` if the match has one that is not.
+    /// Whether the compressor would have taken a nearer match. `byte` tells what each cell is believed
+    /// to be. `None` if that is not known of the match's ends.
     #[inline]
-    pub fn breach(&self, found: &Match, byte: impl Fn(Cell) -> Option<u8>) -> Option<Breach> {
+    pub fn has_nearer(&self, found: &Match, byte: impl Fn(Cell) -> Option<u8>) -> Option<bool> {
         let Range { start, end } = found.cells;
         let key = [byte(self.text[end - 3])?, byte(self.text[end - 2])?, byte(self.text[end - 1])?];
         byte(self.text[start])?;
-        let next = self.text.get(end).and_then(|&cell| byte(cell)).map(Cell::from);
         let ends = self.ends.get(&key).map_or(&[][..], Vec::as_slice);
         let earlier = ends[..ends.partition_point(|&other| (other as usize) < end)].iter().rev();
-        let mut breach = Breach::default();
-        for other in earlier.take(MAX_TRIES).map(|&other| other as usize) {
-            let distance = end - other;
-            if distance >= WINDOW.min(start) {
-                break;
-            }
-            let is_same =
-                |at: usize| byte(self.text[at]).map(Cell::from) == Some(self.text[at - distance]);
-            if (start..end - KEY).rev().all(is_same) {
-                breach.has_nearer |= self.takes_nearest && distance < found.distance;
-                breach.has_longer |= self.takes_longest && next == Some(self.text[other]);
-            }
-        }
-        Some(breach)
+        let distances = earlier.take(MAX_TRIES).map(|&other| end - other as usize);
+        let is_same = |at: usize, distance: usize| {
+            byte(self.text[at]).map(Cell::from) == Some(self.text[at - distance])
+        };
+        let is_rival = |distance: usize| (start..end - KEY).rev().all(|at| is_same(at, distance));
+        Some(
+            self.takes_nearest
+                && distances.take_while(|&distance| distance < found.distance).any(is_rival),
+        )
     }
 }

@@ -1,0 +1,106 @@
+//! Where the damage begins that has stopped a run.
+
+use mbdd_damage::Cause;
+
+use super::Survey;
+use crate::{
+    decode::{Listing, Window},
+    error::Result,
+    findings::Record,
+    locate::{Attempt, Habit, Judge, Place, Recent, Resumption, Run, resume_in_block},
+    position::{Bit, Position},
+};
+
+/// The most bytes before a sign of damage that are given up for lack of evidence. In the first run,
+/// a plain inflater may have them right.
+const FIRST_CAUTION: usize = 1800;
+const LATER_CAUTION: usize = 1 << 14;
+
+/// A damaged place.
+pub(super) struct Damage {
+    /// Before the first token that is given up.
+    pub cut: Place,
+    /// The window's index there, and those at which the tokens before it start.
+    pub index: usize,
+    pub token_starts: Vec<usize>,
+    /// The end of a hole, or else a bit within the damage.
+    pub from: Bit,
+    pub cause: Cause,
+    /// Where the tokens before the cut become unsure, if they do.
+    pub unsure_from: Option<Position>,
+}
+
+impl Damage {
+    pub fn is_hole(&self) -> bool {
+        matches!(self.cause, Cause::Listed | Cause::Blank)
+    }
+
+    pub fn judge<'a>(&'a self, window: &'a Window, habit: Option<Habit>) -> Judge<'a> {
+        let cells = &window.cells()[..self.index];
+        Judge { cells, token_starts: &self.token_starts, habit: habit.unwrap_or(Habit::Longest) }
+    }
+}
+
+impl Survey<'_, '_> {
+    /// The compressor's record, with that of a run which is not yet kept.
+    pub(super) fn record(&self, run: &Run) -> Record {
+        let earlier = self.findings.record;
+        // After a gap, early stops may well be damage that was missed.
+        let quirks = if self.findings.pieces.is_empty() { run.quirks() } else { 0 };
+        Record {
+            checks: earlier.checks + run.checks(),
+            longest_streak: earlier.longest_streak.max(run.longest_streak()),
+            quirks: earlier.quirks + quirks,
+            ..earlier
+        }
+    }
+
+    /// Lists the last tokens of a run, and learns their habit.
+    pub(super) fn study(&mut self, run: &Run) -> Result<Recent> {
+        let recent = run.recent(self.source, self.window)?;
+        if self.habit.is_none() {
+            let token_starts = &recent.token_starts();
+            let judge = Judge { cells: self.window.cells(), token_starts, habit: Habit::Longest };
+            self.habit = judge.learn(&recent.listing, recent.origin as isize, recent.noticed);
+        }
+        Ok(recent)
+    }
+
+    /// Where the damage begins that has stopped a run, if the compressor has the habit.
+    pub(super) fn locate(&mut self, run: &Run, cause: Cause) -> Result<Damage> {
+        let recent = self.study(run)?;
+        let mut token_starts = recent.token_starts();
+        let habit = self.habit.unwrap_or(Habit::Longest);
+        let judge = Judge { cells: self.window.cells(), token_starts: &token_starts, habit };
+        let (untrusted, failure) =
+            judge.start_of_damage(&recent.listing, recent.origin as isize, recent.noticed);
+        let caution = if self.findings.pieces.is_empty() { FIRST_CAUTION } else { LATER_CAUTION };
+        let earliest =
+            token_starts.partition_point(|&start| start + caution < token_starts[failure]);
+        let step = untrusted.max(earliest);
+        let index = token_starts[step];
+        token_starts.truncate(step);
+        Ok(Damage {
+            cut: recent.place(step),
+            index,
+            token_starts,
+            from: recent.listing.steps[failure].bit + 1,
+            cause,
+            unsure_from: (untrusted < step).then(|| recent.place(untrusted).position),
+        })
+    }
+
+    pub(super) fn attempt(&mut self, damage: &Damage) -> Result<Attempt> {
+        let Some(block) = &damage.cut.cursor.block else { return Ok(Attempt::Open(None)) };
+        let judge = damage.judge(self.window, self.habit);
+        resume_in_block(self.source, self.scratch, &judge, block, damage.from, damage.is_hole())
+    }
+
+    /// Whether the tokens that would be passed over make just the bytes of the gap.
+    pub(super) fn is_in_step(&mut self, damage: &Damage, resumed: &Resumption) -> Result<bool> {
+        let Some(gap) = resumed.gap else { return Ok(false) };
+        let listing = Listing::read(self.source, damage.cut.cursor.clone(), gap as usize + 1)?;
+        let mut steps = listing.steps.iter();
+        Ok(steps.any(|step| step.bit == resumed.cursor.bit && step.offset as u64 == gap))
+    }
+}
