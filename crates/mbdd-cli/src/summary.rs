@@ -3,19 +3,33 @@
 use huffcode::Symbol;
 use mbdd_search::{Delay, Profile};
 use mbdd_sim::Tally;
-use mbdd_table::{CodeTable, Markup};
+use mbdd_table::{Cell, CodeTable, Grid, Markup};
 
 /// Lines of a name and a value, with the values aligned.
 #[derive(Default)]
-pub struct Summary(String);
+pub struct Summary {
+    /// The code, which stands above the lines.
+    code: Option<Grid>,
+    lines: Vec<(String, String)>,
+}
 
 impl Summary {
     pub fn line(&mut self, name: &str, value: impl std::fmt::Display) {
-        self.0 += &format!("{name:<17}{value}\n");
+        self.lines.push((name.into(), value.to_string()));
     }
 
     pub fn text(self) -> String {
-        self.0
+        let code = self.code.iter().map(|code| code.render(Markup::Text) + "\n");
+        code.chain(self.lines.iter().map(|(name, value)| format!("{name:<17}{value}\n"))).collect()
+    }
+
+    pub fn latex(self) -> String {
+        let mut figures = Grid::new(["figure", "value"]);
+        for (name, value) in &self.lines {
+            figures.push([Cell::text(name), Cell::text(value)]);
+        }
+        let tables = self.code.iter().chain([&figures]).map(|grid| grid.render(Markup::Latex));
+        tables.collect::<Vec<_>>().join("\\par\\bigskip\\noindent\n")
     }
 
     /// What a replay of the sample measured.
@@ -32,7 +46,7 @@ impl Summary {
 
     /// The code's table, and then its figures.
     pub fn of(table: &CodeTable, profile: &Profile) -> Self {
-        let mut summary = Self(table.grid().render(Markup::Text) + "\n");
+        let mut summary = Self { code: Some(table.grid()), lines: Vec::new() };
         let lengths = table.code().lengths();
         let kind = match lengths.is_complete() {
             true => "complete".into(),

@@ -47,6 +47,11 @@ pub enum Error {
     /// The bytes are not text.
     #[error("this is not text: save the table as CSV, JSON or TOML, or use the file as a sample")]
     NotText,
+    /// Running text was read for its weights, and gave another error.
+    #[error(
+        "this looks like running text: to count its bytes, give it with --sample (as a table, {0})"
+    )]
+    Prose(Box<Error>),
     /// JSON or TOML that does not parse, or that holds no table.
     #[error("{0}")]
     Syntax(String),

@@ -56,6 +56,7 @@ pub(crate) fn needs_guard(text: &str) -> bool {
     let bare = text.trim_start_matches('\'');
     bare.starts_with(['=', '+', '-', '@', '\t', '\r'])
         || bare.starts_with(|c: char| c.is_ascii_digit())
+        || (text.starts_with('\'') && bare.ends_with('\''))
         || (bare.trim() != bare && text != " ")
         || (bare.is_empty() && text != "'" && !text.is_empty())
 }

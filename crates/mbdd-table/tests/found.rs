@@ -219,3 +219,52 @@ fn a_latex_table_too_large_for_a_page_is_split_and_loses_no_cell() {
             .all(|cell| latex.contains(&(1_000_000 + cell / 14 * 100 + cell % 14).to_string()))
     );
 }
+
+#[test]
+fn codes_in_numbers_and_tables_that_run_across_are_read() {
+    let abc = "a=0 b=10 c=11";
+    let halves = "a=0.5 b=0.25 c=0.25";
+    for (text, wanted, expected) in [
+        ("symbol,bits,value\na,1,0\nb,2,2\nc,2,3\n", Codeword, abc),
+        ("symbol,length,code\na,1,0x0\nb,2,0x2\nc,2,0x3\n", Codeword, abc),
+        ("symbol,hex,length\na,0,1\nb,e,4\nc,1f,5\n", Codeword, "a=0 b=1110 c=11111"),
+        ("{'a': (1, 0), 'b': (2, 2), 'c': (2, 3)}", Codeword, abc),
+        ("{'a': (0, 1), 'b': (2, 2), 'c': (3, 2)}", Codeword, abc),
+        // These values are the characters' own.
+        ("char,value,length\na,97,1\nb,98,2\nc,99,2\n", Codeword, abc),
+        ("a,b,c\n0.5,0.25,0.25\n", Weight, halves),
+        ("symbol,a,b,c\nweight,2,1,1\ncodeword,0,10,11\n", Codeword, abc),
+        (
+            "\\begin{tabular}{cccc}\n$x$ & a & b & c \\\\\n$p(x)$ & $2^{-1}$ & $2^{-2}$ & $2^{-2}$ \\\\\n\\end{tabular}",
+            Weight,
+            halves,
+        ),
+        ("p = [0.5; 0.25; 0.25];", Weight, "0=0.5 1=0.25 2=0.25"),
+        ("% MATLAB\np = [1/2 1/4 .25];", Weight, "0=0.5 1=0.25 2=0.25"),
+        ("symbol,weight\n'a',5\n'1',3\n'\\n',2\nEOF,1\n", Weight, "a=5 1=3 \"\\n\"=2 EOF=1"),
+        (
+            "BITS X'00 03 00 00 00 00 00 00 00 00 00 00 00 00 00 00'\nHUFFVAL X'11 21 31'",
+            Codeword,
+            "17=00 33=01 49=10",
+        ),
+    ] {
+        assert_eq!(read(text, wanted).expect(text).0, expected, "{text}");
+    }
+    for text in ["p = [1 2; 3 4];", "p = [1 000, 2 000];"] {
+        assert!(read(text, Weight).unwrap_err().to_string().contains("one kind of separator"));
+    }
+    assert!(read("symbol,length,code\na,1,0x0\nb,2,0x7\n", Codeword).is_err());
+}
+
+#[test]
+fn likely_slips_are_named() {
+    let prose = "It was the best of times, it was the worst of times,\nit was the age of wisdom.\n";
+    assert!(read(prose, Weight).unwrap_err().to_string().contains("--sample"));
+    assert!(read("a,0.5\nb,0.3\nc,0.1\n", Weight).unwrap().1.contains("add up to 0.900"));
+    assert_eq!(read("a,0.33\nb,0.33\nc,0.33\n", Weight).unwrap().1, "");
+}
+
+#[test]
+fn latex_has_the_greek_letters() {
+    assert_eq!(Markup::Latex.escape("αοωΑΓΩж"), r"$\alpha$o$\omega$A$\Gamma$$\Omega$U+0436");
+}

@@ -47,6 +47,7 @@ impl Analyze {
         }
         print::data(match self.format.format {
             Format::Text => summary.text(),
+            Format::Latex => summary.latex(),
             format => format.record(record),
         })
     }

@@ -4,7 +4,10 @@ use std::collections::HashMap;
 
 use huffcode::{Assignment, Codeword, MAX_SYMBOLS};
 
-use super::number::{self, Field, kraft_sum};
+use super::{
+    number::{self, Field, kraft_sum},
+    numeric_code,
+};
 use crate::{Column, Error, Label, Place, Table, table::Origin};
 
 /// What a reader found, with the numbers still as text.
@@ -61,9 +64,7 @@ impl Columns {
         let lengths = self.get(Column::Length).map(|f| f.iter().map(number::length).collect());
         let (weights, mut lengths): (_, Option<Vec<u8>>) =
             (weights.transpose()?, lengths.transpose()?);
-        let word = |(i, field)| number::codeword(field, lengths.as_ref().map(|l: &Vec<u8>| l[i]));
-        let codewords =
-            self.get(Column::Codeword).map(|f| f.iter().enumerate().map(word).collect());
+        let codewords = self.get(Column::Codeword).map(|f| codewords(f, lengths.as_deref()));
         let codewords: Option<Vec<Option<Codeword>>> = codewords.transpose()?;
         if let Some(words) = &codewords {
             lengths = Some(words.iter().map(|word| word.map_or(0, Codeword::length)).collect());
@@ -81,8 +82,34 @@ impl Columns {
             notes: self.notes,
         };
         table.notes.extend(doubt_about_lengths(&table, wanted));
+        // A saved incomplete code has weights of 2^-length, which need not add up.
+        let weights = table.weights.as_deref().filter(|_| table.lengths.is_none());
+        table.notes.extend(weights.and_then(doubt_about_probabilities));
         Ok(table)
     }
+}
+
+fn codewords(fields: &[Field], lengths: Option<&[u8]>) -> Result<Vec<Option<Codeword>>, Error> {
+    let from_numbers = |lengths: &[u8]| {
+        let cells: Vec<&str> = fields.iter().map(|field| field.text.as_str()).collect();
+        numeric_code::of_cells(&cells, &lengths.iter().copied().map(u64::from).collect::<Vec<_>>())
+    };
+    if let Some(words) = lengths.and_then(from_numbers) {
+        return Ok(words);
+    }
+    let word = |(index, field)| number::codeword(field, lengths.map(|lengths| lengths[index]));
+    fields.iter().enumerate().map(word).collect()
+}
+
+/// Probabilities that do not add up may lack a row, or hold a typing error.
+fn doubt_about_probabilities(weights: &[f64]) -> Option<String> {
+    /// What rounding explains.
+    const TOLERANCE: f64 = 0.015;
+    let sum: f64 = weights.iter().sum();
+    let are_probabilities = weights.iter().all(|&weight| weight < 1.0) && sum > 0.0;
+    (are_probabilities && (sum - 1.0).abs() > TOLERANCE).then(|| {
+        format!("the probabilities add up to {sum:.3} and not 1, so they are scaled: is one missing or mistyped?")
+    })
 }
 
 /// Lengths without codewords may not mean what they seem to.

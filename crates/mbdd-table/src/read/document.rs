@@ -2,7 +2,7 @@
 
 use huffcode::Assignment;
 
-use super::{columns::Columns, jpeg, labels::labels_of, number::Field, value::Value};
+use super::{columns::Columns, jpeg, labels::labels_of, number::Field, numeric_code, value::Value};
 use crate::{
     Column, Error, Label, Place, assignment::SUFFIX_ORDERED, column::column_named, error::quoted,
 };
@@ -16,6 +16,9 @@ pub(super) fn parse(document: &Value, wanted: Column) -> Result<Columns, Error> 
     let mut columns = Columns::new(b',');
     let lists = match document {
         Value::Map(entries) if entries.iter().any(|(_, value)| value.is_nested()) => {
+            if let Some(code) = pairs(entries).filter(|_| wanted != Column::Weight) {
+                return parse(&code, Column::Codeword);
+            }
             return match jpeg::code(entries)? {
                 Some(code) => parse(&code, wanted),
                 None => by_key(entries, wanted),
@@ -34,6 +37,25 @@ pub(super) fn parse(document: &Value, wanted: Column) -> Result<Columns, Error> 
         _ => return Err(Error::Missing(wanted)),
     };
     fill(columns, lists)
+}
+
+/// The codewords of a map from each symbol to its length and its value, or else to those reversed.
+fn pairs(entries: &[(String, Value)]) -> Option<Value> {
+    if entries.iter().all(|(key, _)| column_named(key).is_some()) {
+        return None;
+    }
+    let pair = |(_, value): &(String, Value)| match value.whole_numbers()?[..] {
+        // A larger number has lost its last bits.
+        [first, second] if first.max(second) < 1 << f64::MANTISSA_DIGITS => Some((first, second)),
+        _ => None,
+    };
+    let (first, second): (Vec<u64>, Vec<u64>) = entries.iter().map(pair).collect::<Option<_>>()?;
+    let in_order = |values: &[u64], lengths: &[u64]| {
+        numeric_code::of_numbers(values, lengths)?.into_iter().collect::<Option<Vec<_>>>()
+    };
+    let words = in_order(&second, &first).or_else(|| in_order(&first, &second))?;
+    let texts = words.iter().map(|word| Value::Text(word.to_string()));
+    Some(Value::Map(entries.iter().map(|(key, _)| key.clone()).zip(texts).collect()))
 }
 
 fn fill(mut columns: Columns, lists: Lists<'_>) -> Result<Columns, Error> {

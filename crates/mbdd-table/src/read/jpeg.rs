@@ -46,8 +46,9 @@ pub(super) fn code(entries: &[(String, Value)]) -> Result<Option<Value>, Error> 
 
 /// The two lists in plain text, each after its name, and a note if their radix is a guess.
 pub(super) fn lists(text: &str) -> Option<(Value, Option<String>)> {
-    let words = text.split(|c: char| !c.is_ascii_alphanumeric());
     // The standard writes hexadecimal lists as X'00 01'.
+    let text = text.replace("X'", " HEX ").replace("X’", " HEX ");
+    let words = text.split(|c: char| !c.is_ascii_alphanumeric());
     let words: Vec<&str> = words.filter(|word| !["", "X"].contains(word)).collect();
     let place = |name: &str| words.iter().position(|word| word.eq_ignore_ascii_case(name));
     let (bits, huffval) = (place("BITS")?, place("HUFFVAL")?);
@@ -55,7 +56,8 @@ pub(super) fn lists(text: &str) -> Option<(Value, Option<String>)> {
 
     let radix = |list: &[&str]| {
         let is_marked = |word: &&str| word.starts_with('0') || word.parse::<u8>().is_err();
-        if list.iter().all(|word| word.len() == 2) && list.iter().any(is_marked) { 16 } else { 10 }
+        let are_bytes = list.iter().all(|word| word.len() == 2) && list.iter().any(is_marked);
+        if are_bytes || list.contains(&"HEX") { 16 } else { 10 }
     };
     let numbers = |list: &[&str]| {
         let radix = radix(list);
@@ -63,7 +65,8 @@ pub(super) fn lists(text: &str) -> Option<(Value, Option<String>)> {
             Some(digits) => u8::from_str_radix(digits, 16),
             None => u8::from_str_radix(word, radix),
         };
-        let numbers = list.iter().map(|word| number(word).ok().map(|n| Value::Number(n.into())));
+        let digits = list.iter().filter(|word| **word != "HEX");
+        let numbers = digits.map(|word| number(word).ok().map(|n| Value::Number(n.into())));
         numbers.collect::<Option<_>>().map(Value::List)
     };
     let is_either = symbols.iter().all(|word| word.len() == 2 && word.parse::<u8>().is_ok());

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::literal::escape;
 use crate::{Label, label::needs_guard};
 
 fn number(cell: &str) -> Option<u32> {
@@ -65,6 +66,10 @@ pub(super) fn labels_of(names: &[&str], notes: &mut Vec<String>) -> Vec<Label> {
 /// The same for the cells of a spreadsheet, which may be padded or guarded.
 pub(super) fn labels_of_cells(cells: &[&str], notes: &mut Vec<String>) -> Vec<Label> {
     let names: Vec<&str> = cells.iter().map(|cell| trimmed(cell)).collect();
+    if 2 * names.iter().filter_map(|name| unquote(name)).count() > names.len() {
+        let label = |&name: &&str| Label::Name(unquote(name).unwrap_or(name.into()));
+        return names.iter().map(label).collect();
+    }
     // Spaces around a name are padding, unless they are all that tells two names apart.
     let distinct = |texts: &[&str]| texts.iter().collect::<HashSet<_>>().len();
     let is_padding =
@@ -81,6 +86,21 @@ fn trimmed(cell: &str) -> &str {
         _ if !inner.is_empty() || cell.is_empty() => inner,
         "" => " ",
         other_space => other_space,
+    }
+}
+
+/// The text in single quotes, as C and Python write a character.
+fn unquote(cell: &str) -> Option<String> {
+    let inner = cell.strip_prefix('\'')?.strip_suffix('\'')?;
+    let mut characters = inner.chars();
+    match characters.next()? {
+        // A second apostrophe follows a guard.
+        '\'' => None,
+        '\\' => {
+            let meant = escape(&mut characters).filter(|_| characters.as_str().is_empty());
+            Some(meant.map_or(inner.into(), String::from))
+        }
+        _ => Some(inner.into()),
     }
 }
 

@@ -1,6 +1,7 @@
 //! Turns rows of cells into columns.
 
 use super::{
+    across,
     columns::Columns,
     labels::labels_of_cells,
     list,
@@ -28,6 +29,9 @@ pub(super) fn parse(
         return list::parse(&row.cells.join(&char::from(delimiter).to_string()), wanted);
     }
     rows.retain(|row| !is_comment(row));
+    if let Some(turned) = across::turned(&rows).filter(|_| order.is_none()) {
+        rows = turned;
+    }
     let mut columns = Columns::new(delimiter);
     (columns.notes, columns.is_ordered) = (notes, order.is_some());
     let preamble = Preamble::take(&mut rows, &mut columns.notes);

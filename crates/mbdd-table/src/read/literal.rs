@@ -1,4 +1,4 @@
-//! The literals of Python, C and Rust, as nested values.
+//! The literals of Python, C, Rust and MATLAB, as nested values.
 
 use std::{collections::HashSet, str::Chars};
 
@@ -188,17 +188,28 @@ impl<'a> Parser<'a> {
                 other => Ok(other),
             },
             _ => match number(&word) {
-                Some(number) => Ok(Value::Number(sign * number)),
+                Some(number) => Ok(Value::Number(sign * number / self.divisor()?)),
                 None => Err(Self { rest: start, ..*self }.expected("a number or a string")),
             },
         }
     }
 
+    /// The rest of a fraction, or else 1.
+    fn divisor(&mut self) -> Result<f64, Error> {
+        if !self.eat('/') {
+            return Ok(1.0);
+        }
+        self.peek();
+        number(self.word()).ok_or_else(|| self.expected("a divisor before"))
+    }
+
     /// A list, or a map if its items have keys.
     fn items(&mut self, close: char, depth: usize) -> Result<Value, Error> {
         let (mut items, mut entries, mut keys) = (Vec::new(), Vec::new(), HashSet::new());
+        let mut separator = None;
         while !self.eat(close) {
             let item = self.value(depth + 1)?;
+            let is_in_vector = close == ']' && matches!(item, Value::Number(_));
             if items.is_empty() && self.eat(':') {
                 let key = match item {
                     Value::Text(text) => text,
@@ -214,7 +225,17 @@ impl<'a> Parser<'a> {
             } else {
                 return Err(self.expected("a colon"));
             }
-            if !self.eat(',') && self.peek() != Some(close) {
+            // MATLAB also has semicolons and spaces. A mix is a matrix, or groups digits.
+            let found = match self.peek() {
+                Some(next) if next == close => continue,
+                Some(';') if is_in_vector => ';',
+                Some('0'..='9' | '.') if is_in_vector => ' ',
+                _ => ',',
+            };
+            if *separator.get_or_insert(found) != found {
+                return Err(self.expected("one kind of separator throughout"));
+            }
+            if found != ' ' && !self.eat(found) {
                 return Err(self.expected(&format!("a comma or {close}")));
             }
         }
@@ -236,7 +257,7 @@ impl<'a> Parser<'a> {
 }
 
 /// The character that the text after a backslash stands for.
-fn escape(characters: &mut Chars<'_>) -> Option<char> {
+pub(super) fn escape(characters: &mut Chars<'_>) -> Option<char> {
     let digits = match characters.next()? {
         'n' => return Some('\n'),
         'r' => return Some('\r'),

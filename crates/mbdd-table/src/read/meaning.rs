@@ -1,6 +1,6 @@
 //! Decides what each column of a table holds, and says so where that is a guess.
 
-use super::{number::is_numeric, preamble::Preamble, sheet::Row};
+use super::{number::is_numeric, numeric_code, preamble::Preamble, sheet::Row};
 use crate::{Column, ColumnOrder, Error, column::column_named, error::quoted};
 
 /// By column. One that comes twice starts another block of the same table.
@@ -84,6 +84,10 @@ impl<'a> Shape<'a> {
     /// By the headings, and else by place and contents.
     pub fn guess(&self, wanted: Column, notes: &mut Vec<String>) -> Result<Meanings, Error> {
         let mut meanings = self.by_heading(wanted);
+        if let Some((length, value)) = self.length_and_value(&meanings, wanted) {
+            meanings[length] = Some(Column::Length);
+            meanings[value] = Some(Column::Codeword);
+        }
         let is_filled = |&index: &usize| !self.all(index, str::is_empty);
         let mut open: Vec<usize> =
             (0..meanings.len()).filter(|&i| meanings[i].is_none()).filter(is_filled).collect();
@@ -148,6 +152,28 @@ impl<'a> Shape<'a> {
             ));
         }
         Ok(meanings)
+    }
+
+    /// The columns of a code that is given in numbers. Their headings may mean other things too, so
+    /// they count only if they make a prefix code.
+    fn length_and_value(&self, meanings: &Meanings, wanted: Column) -> Option<(usize, usize)> {
+        let find = |column: Column, headings: &[&str]| {
+            let is_headed = |&index: &usize| {
+                meanings[index].is_none()
+                    && headings.contains(&&*self.heading(index).to_lowercase())
+            };
+            let named = meanings.iter().position(|&meaning| meaning == Some(column));
+            named.or_else(|| (0..meanings.len()).find(is_headed))
+        };
+        let length = find(Column::Length, &["bits", "size", "width"])?;
+        let value = find(Column::Codeword, &["value", "val", "hex", "decimal"])?;
+        let cells = |index| self.rows.iter().map(move |row| row.cell(index).trim());
+        let lengths: Vec<u64> =
+            cells(length).map(|cell| cell.parse().ok()).collect::<Option<_>>()?;
+        let code = numeric_code::of_cells(&cells(value).collect::<Vec<_>>(), &lengths);
+        // With no other column of symbols, the values may be those.
+        let has_symbols = meanings.len() > 2;
+        (code.is_some() && has_symbols && wanted != Column::Weight).then_some((length, value))
     }
 
     /// Whether only the first of two columns can hold the wanted values.

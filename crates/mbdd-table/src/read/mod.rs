@@ -3,6 +3,7 @@
 //! Every kind of text becomes either rows of cells, which `layout` reads, or nested values, which
 //! `document` reads.
 
+mod across;
 mod columns;
 mod document;
 mod hpack;
@@ -13,6 +14,7 @@ mod list;
 mod literal;
 mod meaning;
 mod number;
+mod numeric_code;
 mod preamble;
 mod sheet;
 mod text;
@@ -67,9 +69,14 @@ impl Reader {
     /// Reads the contents of a file.
     pub fn parse(&self, bytes: &[u8]) -> Result<Table, Error> {
         let (text, note) = text::decode(bytes)?;
-        let mut columns = self.columns_of(&text)?;
-        columns.notes.splice(..0, note);
-        columns.into_table(self.wanted)
+        let table = self.columns_of(&text).and_then(|mut columns| {
+            columns.notes.splice(..0, note);
+            columns.into_table(self.wanted)
+        });
+        table.map_err(|error| match self.wanted == Column::Weight && text::is_prose(&text) {
+            true => Error::Prose(Box::new(error)),
+            false => error,
+        })
     }
 
     fn columns_of(&self, text: &str) -> Result<Columns, Error> {
@@ -90,7 +97,7 @@ impl Reader {
         // A bracket may also be the first symbol of a CSV file.
         let is_bracketed = start.starts_with(['{', '[', '('])
             && !start[1..].trim_start_matches(' ').starts_with([',', ';', '\t', '|']);
-        if value::is_toml(start) {
+        if value::is_toml(start) && !start.trim_end().ends_with("];") {
             return from_value(value::toml(text).or_else(or_literal)?);
         }
         if is_bracketed && start[1..].contains([':', '"', '[']) {

@@ -28,7 +28,7 @@ pub(crate) fn is_numeric(text: &str) -> bool {
     let text = compact(text);
     let digits = text.starts_with(|c: char| c.is_ascii_digit() || "+-.,".contains(c))
         && text.contains(|c: char| c.is_ascii_digit())
-        && text.chars().all(|c| c.is_ascii_digit() || "+-.,/%eEb".contains(c));
+        && text.chars().all(|c| c.is_ascii_digit() || "+-.,/%^eEb".contains(c));
     digits || text.parse::<f64>().is_ok()
 }
 
@@ -86,6 +86,9 @@ fn decimal(text: &str, mark: char) -> Option<f64> {
     if let Some(digits) = text.strip_prefix("0x") {
         return u64::from_str_radix(digits, 16).ok().map(|value| value as f64);
     }
+    if let Some((base, exponent)) = text.split_once('^') {
+        return Some(f64::from(base.parse::<u32>().ok()?).powi(exponent.parse().ok()?));
+    }
     let (whole, fraction) = text.split_once(mark).unwrap_or((text, ""));
     let mut groups = whole.split(other(mark));
     let first = groups.next()?;
@@ -95,7 +98,7 @@ fn decimal(text: &str, mark: char) -> Option<f64> {
         .then(|| format!("{}{point}{fraction}", whole.replace(other(mark), "")).parse().ok())?
 }
 
-/// Counts, probabilities, percentages and fractions.
+/// Counts, probabilities, percentages, fractions and powers.
 pub(crate) fn weights(fields: &[Field], delimiter: u8) -> Result<Vec<f64>, Error> {
     let numbers: Vec<String> = fields.iter().map(|field| compact(&field.text)).collect();
     let mark = decimal_mark(fields, &numbers, delimiter)?;

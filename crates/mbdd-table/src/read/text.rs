@@ -83,3 +83,12 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
         () => WINDOWS_1252,
     }
 }
+
+/// Whether a text has many words and hardly a digit, and so is no table of numbers.
+pub(super) fn is_prose(text: &str) -> bool {
+    const MIN_WORDS: usize = 8;
+    const WORDS_PER_NUMBER: usize = 10;
+    let words = text.split_whitespace();
+    let numbers = words.clone().filter(|word| word.contains(|c: char| c.is_ascii_digit())).count();
+    words.count() >= MIN_WORDS.max(WORDS_PER_NUMBER * numbers)
+}

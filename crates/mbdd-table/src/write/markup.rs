@@ -62,8 +62,19 @@ fn latex(c: char) -> String {
         'Ð' | 'ð' | 'Þ' | 'þ' => format!("U+{:04X}", u32::from(c)),
         ' '..='~' | 'À'..='ÿ' => c.into(),
         // pdfLaTeX stops at a character that it has no glyph for.
-        _ => format!("U+{:04X}", u32::from(c)),
+        _ => greek(c).unwrap_or_else(|| format!("U+{:04X}", u32::from(c))),
     }
+}
+
+/// In Unicode's order. LaTeX has no command for a letter that looks like a Latin one.
+fn greek(c: char) -> Option<String> {
+    const SMALL: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o \
+        pi rho varsigma sigma tau upsilon phi chi psi omega";
+    const CAPITAL: &str = "A B Gamma Delta E Z H Theta I K Lambda M N Xi O \
+        Pi P Sigma Sigma T Upsilon Phi X Psi Omega";
+    let (names, first) = if c < 'α' { (CAPITAL, 'Α') } else { (SMALL, 'α') };
+    let name = names.split(' ').nth(u32::from(c).checked_sub(first.into())? as usize)?;
+    Some(if name.len() == 1 { name.into() } else { format!("$\\{name}$") })
 }
 
 fn html(c: char) -> String {

@@ -1,0 +1,30 @@
+//! Codewords as programs hold them: each a number, beside its length.
+
+use huffcode::{Codeword, PrefixCode};
+
+/// The codewords, if each value fits its length and together they are a prefix code.
+pub(super) fn of_numbers(values: &[u64], lengths: &[u64]) -> Option<Vec<Option<Codeword>>> {
+    let word = |(&value, &length): (&u64, &u64)| match length {
+        0 => Some(None),
+        _ => Codeword::new(value, length.try_into().ok()?).map(Some),
+    };
+    let words: Vec<_> = values.iter().zip(lengths).map(word).collect::<Option<_>>()?;
+    PrefixCode::new(words.clone()).is_ok().then_some(words)
+}
+
+/// The same for a column of text, if that is decimal or hexadecimal and cannot be binary.
+pub(super) fn of_cells(cells: &[&str], lengths: &[u64]) -> Option<Vec<Option<Codeword>>> {
+    let cells: Vec<String> = cells.iter().map(|cell| cell.trim().to_lowercase()).collect();
+    let is_binary =
+        |cell: &String| cell.trim_start_matches("0b").chars().all(|digit| "01".contains(digit));
+    if cells.iter().all(is_binary) {
+        return None;
+    }
+    let is_hexadecimal = cells.iter().any(|cell| cell.contains(char::is_alphabetic));
+    let value = |cell: &String| match is_hexadecimal {
+        true => u64::from_str_radix(cell.trim_start_matches("0x"), 16).ok(),
+        // With a leading zero it is bits, and one of them is mistyped.
+        false => cell.parse().ok().filter(|value: &u64| value.to_string() == *cell),
+    };
+    of_numbers(&cells.iter().map(value).collect::<Option<Vec<_>>>()?, lengths)
+}
