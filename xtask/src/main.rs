@@ -35,12 +35,17 @@ fn cargo(subcommand: &str, options: &str, rest: &[OsString]) -> Result<(), Faile
 }
 
 fn reproduce(given: &[OsString]) -> Result<(), Failed> {
-    let configs = ["paper", "beyond", "correlation"].map(|name| format!("configs/{name}.toml"));
+    let configs =
+        ["paper", "beyond", "correlation", "channel"].map(|name| format!("configs/{name}.toml"));
     let mut arguments: Vec<OsString> = configs.map(|config| root().join(config).into()).into();
     if !given.iter().any(|argument| argument.as_encoded_bytes().starts_with(b"--out")) {
         arguments.extend(["--out".into(), root().join("target/reproduce").into()]);
     }
-    cargo("run", "--profile reproduce --package mbdd-cli -- run", &[&arguments, given].concat())
+    cargo(
+        "run",
+        "--profile reproduce --package mbdd-cli --no-default-features -- run",
+        &[&arguments, given].concat(),
+    )
 }
 
 fn bench(files: &[OsString]) -> Result<(), Failed> {

@@ -1,7 +1,7 @@
 //! Every fast path against the plain encoder, the plain decoder and the scenario list.
 
 use bidecode::{
-    BitOrder, Decoder, Encoder, Error, ScenarioDecoder, Stream, decode_bits, encode_bits,
+    BitOrder, Decoder, Encoder, Error, Reader, ScenarioDecoder, Stream, decode_bits, encode_bits,
 };
 use bitvec::prelude::{BitSlice, BitVec, Lsb0, Msb0};
 use huffcode::{PrefixCode, Source};
@@ -92,7 +92,53 @@ fn symbols_outside_the_code_or_the_type_are_errors() {
     }
 }
 
+#[test]
+fn large_alphabets_in_both_orders_and_with_damage() {
+    let zipf = Source::new((1..=5000).map(|rank| 1.0 / f64::from(rank)).collect::<Vec<_>>());
+    let code = PrefixCode::suffix_ordered(&zipf.unwrap().huffman_lengths());
+    let message: Vec<u16> = noise(3).take(20_000).map(|draw| (draw % 5000) as u16).collect();
+    for order in [BitOrder::Msb, BitOrder::Lsb] {
+        check_all_paths(&code, &message, order);
+    }
+    // Without the last codeword, the stream holds a word that is not in the code.
+    let words = code.codewords()[..4999].iter().copied();
+    let decoder = Decoder::<u16>::new(&PrefixCode::new(words).unwrap(), BitOrder::Msb);
+    let encoded = Encoder::new(&code, BitOrder::Msb).encode(&message).unwrap();
+    assert!(message.contains(&4999) && decoder.decode(encoded.stream()).is_err());
+}
+
 proptest! {
+    #[test]
+    fn a_reader_takes_raw_bits_between_codewords(
+        (code, message) in with_message(any_code(), 60),
+        order in any_order(),
+        seed in any::<u64>(),
+    ) {
+        let raw: Vec<Vec<bool>> = (noise(seed).take(message.len()))
+            .map(|draw| noise(draw).take(draw as usize % 65).map(|bit| bit & 1 == 1).collect())
+            .collect();
+        let (mut bits, mut ends) = (BitVec::new(), Vec::new());
+        for (&symbol, raw) in message.iter().zip(&raw) {
+            bits.extend(encode_bits(&code, &[symbol]).unwrap());
+            bits.extend(raw);
+            ends.push(bits.len() as u64);
+        }
+        let (bytes, decoder) = (pack(&bits, order), Decoder::<u16>::new(&code, order));
+        let mut reader = Reader::new(Stream::new(&bytes), order);
+        for ((&symbol, raw), end) in message.iter().zip(&raw).zip(ends) {
+            prop_assert_eq!(reader.symbol(&decoder), Ok(symbol));
+            let append = |value: u64, &bit: &bool| value << 1 | u64::from(bit);
+            let value = match order {
+                BitOrder::Msb => raw.iter().fold(0, append),
+                BitOrder::Lsb => raw.iter().rev().fold(0, append),
+            };
+            prop_assert_eq!(reader.bits(raw.len() as u8), Ok(value));
+            prop_assert_eq!(reader.position(), end);
+        }
+        prop_assert!(reader.skip(8).is_err());
+        prop_assert_eq!(reader.position(), bits.len() as u64);
+    }
+
     #[test]
     fn messages((code, message) in with_message(any_code(), 4000), order in any_order()) {
         check_all_paths(&code, &message, order);

@@ -9,17 +9,20 @@ use std::{
 use bidecode::{BitOrder, Decoder, Encoder, ScenarioDecoder, encode_bits};
 use criterion::Criterion;
 use huffcode::{EquivalentCodes, LengthVector, PrefixCode, Source};
+use mbdd_channel::{Channel, Link, Scheme, Trial};
 use mbdd_exact::Analysis;
 use mbdd_sim::{Simulation, random_message};
 
 /// The slower benchmark, the faster one, and the target for their ratio.
-const RATIOS: [(&str, &str, &str); 6] = [
+const RATIOS: [(&str, &str, &str); 8] = [
     ("scenario decoder", "simulation, 1 thread", "at least 60"),
     ("simulation, 1 thread", "simulation, 2 threads", "at least 1.8"),
     ("simulation, 1 thread", "exact analysis", "at least 100"),
     ("suffix-ordered code", "canonical code", "at most 5"),
     ("worst message, 10 Mbit", "worst message, 1 Mbit", "about 10"),
     ("last 100 symbols of 10 M", "last 100 symbols of 10 k", "about 1"),
+    ("channel, 10,000 packets", "channel, 1,000 packets", "about 10"),
+    ("channel, 10,000 packets", "channel, 10,000 packets, 2 threads", "at least 1.8"),
 ];
 
 /// The symbols that the scenario decoder reads of each code.
@@ -109,6 +112,20 @@ fn scaling(suite: &mut Suite) {
     }
 }
 
+fn channel(suite: &mut Suite) {
+    let (code, source) = &nine_symbol_codes()[14];
+    let link = Link::new(code, Scheme::Plain, source).unwrap();
+    for (name, packets, threads) in [
+        ("channel, 1,000 packets", 1000, 1),
+        ("channel, 10,000 packets", 10_000, 1),
+        ("channel, 10,000 packets, 2 threads", 10_000, 2),
+    ] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let (trial, decoder) = (Trial::new(100, packets), mbdd_channel::Decoder::TwoWay);
+        suite.time(name, || pool.install(|| trial.run(&link, Channel::Flip(0.01), decoder, drop)));
+    }
+}
+
 fn main() {
     let criterion = Criterion::default().sample_size(10).warm_up_time(Duration::from_secs(1));
     let criterion = criterion.measurement_time(Duration::from_secs(4)).configure_from_args();
@@ -116,6 +133,7 @@ fn main() {
     delays(&mut suite);
     rules(&mut suite);
     scaling(&mut suite);
+    channel(&mut suite);
     for (slow, fast, target) in RATIOS {
         if let (Some(above), Some(below)) = (suite.summary(slow), suite.summary(fast)) {
             let [fastest, median] = [0, 1].map(|i| above[i] / below[i]);

@@ -1,5 +1,6 @@
 //! Times `bidecode` beside libdeflate and huff0, on one thread and on the same blocks.
 
+mod alphabets;
 mod deflate;
 mod huff0;
 
@@ -34,6 +35,26 @@ struct Contender<'a> {
 
 fn contender<'a>(name: &'static str, run: impl FnMut() -> Result<()> + 'a) -> Contender<'a> {
     Contender { name, run: Box::new(run), times: Vec::new() }
+}
+
+/// Lets the contenders take turns, and returns each one's name and median time.
+fn median_seconds<const N: usize>(
+    mut contenders: [Contender<'_>; N],
+) -> Result<[(&'static str, f64); N]> {
+    let start = Instant::now();
+    while start.elapsed() < TIME_PER_INPUT {
+        for contender in &mut contenders {
+            // The first run brings this side's code and buffers back into the caches.
+            (contender.run)()?;
+            let turn = Instant::now();
+            (contender.run)()?;
+            contender.times.push(turn.elapsed());
+        }
+    }
+    Ok(contenders.map(|Contender { name, mut times, .. }| {
+        times.sort_unstable();
+        (name, times[times.len() / 2].as_secs_f64())
+    }))
 }
 
 /// One block, ready for every side.
@@ -89,7 +110,7 @@ fn measure(name: &str, input: &[u8], max_block: usize) -> Result<()> {
     let size = input.len().div_ceil(input.len().div_ceil(max_block));
     let blocks: Vec<Block<'_>> = input.chunks(size).map(Block::new).collect::<Result<_>>()?;
     let (mut inflater, mut encoded) = (libdeflater::Decompressor::new(), Encoded::new());
-    let mut contenders = [
+    let contenders = [
         contender(
             "backward",
             each_block(&blocks, |block, out| {
@@ -126,25 +147,14 @@ fn measure(name: &str, input: &[u8], max_block: usize) -> Result<()> {
             each_block(&blocks, |block, out| block.huff0.encode(block.plain, out)),
         ),
     ];
-    let start = Instant::now();
-    while start.elapsed() < TIME_PER_INPUT {
-        for contender in &mut contenders {
-            // The first run brings this side's code and buffers back into the caches.
-            (contender.run)()?;
-            let turn = Instant::now();
-            (contender.run)()?;
-            contender.times.push(turn.elapsed());
-        }
-    }
+    let times = median_seconds(contenders)?;
     let blocks =
         if max_block < MAX_BLOCK { format!(", in blocks of {max_block}") } else { String::new() };
     println!("\n{name}, {} bytes{blocks}", input.len());
     let [backward, forward, libdeflate, huff0, encode, huff0_encode] =
-        contenders.map(|mut contender| {
-            contender.times.sort_unstable();
-            let speed =
-                input.len() as f64 / contender.times[contender.times.len() / 2].as_secs_f64() / 1e6;
-            println!("  {:<22} {speed:>6.0} MB/s", contender.name);
+        times.map(|(name, seconds)| {
+            let speed = input.len() as f64 / seconds / 1e6;
+            println!("  {name:<22} {speed:>6.0} MB/s");
             speed
         });
     println!("  backward / libdeflate  {:>6.2}", backward / libdeflate);
@@ -166,10 +176,7 @@ fn main() -> Result<()> {
         // Independent bytes, as frequent as they are in an English paragraph.
         let symbols =
             mbdd_sim::random_message(&Source::from_bytes(METHOD.as_bytes())?, MAX_BLOCK, 1);
-        return measure(
-            "built-in text",
-            &symbols.iter().map(|&byte| byte as u8).collect::<Vec<_>>(),
-        );
+        measure("built-in text", &symbols.iter().map(|&byte| byte as u8).collect::<Vec<_>>())?;
     }
     paths.iter().try_for_each(|path| {
         let name = path.display().to_string();
@@ -177,5 +184,6 @@ fn main() -> Result<()> {
             .map_err(Into::into)
             .and_then(|input| measure(&name, &input))
             .context(name)
-    })
+    })?;
+    alphabets::measure()
 }

@@ -77,7 +77,7 @@ pub struct SourceArgs {
 }
 
 impl SourceArgs {
-    fn is_given(&self) -> bool {
+    pub fn is_given(&self) -> bool {
         self.lengths.is_some() || self.weights.is_some() || self.sample.is_some()
     }
 
@@ -92,6 +92,11 @@ impl SourceArgs {
     pub fn table(&self) -> Result<CodeTable> {
         self.require(None, "")?;
         self.resolve(None, None, None)
+    }
+
+    /// The source with this code.
+    pub fn table_with(&self, code: &str) -> Result<CodeTable> {
+        self.resolve(Some(code), None, None)
     }
 
     /// Also the end of the sample, as symbols of the table.

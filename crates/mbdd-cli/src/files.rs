@@ -46,6 +46,7 @@ pub fn open_seekable(path: &Path) -> Result<File> {
 }
 
 /// Takes the first bytes of what should be a `.mbd` file, and refuses a gzip file.
+#[cfg(feature = "files")]
 fn start_of_mbd(path: &Path, input: impl Read) -> Result<Vec<u8>> {
     let mut start = Vec::new();
     let read = input.take(mbdd_gzip::MAGIC.len() as u64).read_to_end(&mut start);
@@ -58,11 +59,13 @@ fn start_of_mbd(path: &Path, input: impl Read) -> Result<Vec<u8>> {
     Ok(start)
 }
 
+#[cfg(feature = "files")]
 pub fn open_mbd(path: &Path) -> Result<impl Read> {
     let mut input = open(path)?;
     Ok(io::Cursor::new(start_of_mbd(path, &mut input)?).chain(input))
 }
 
+#[cfg(feature = "files")]
 pub fn open_seekable_mbd(path: &Path) -> Result<File> {
     let mut file = open_seekable(path)?;
     start_of_mbd(path, &file)?;

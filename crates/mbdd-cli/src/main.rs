@@ -1,4 +1,6 @@
 #![doc = include_str!("../README.md")]
+// Only the commands for files use some of the shared helpers.
+#![cfg_attr(not(feature = "files"), allow(dead_code))]
 
 mod arguments;
 mod commands;
@@ -8,6 +10,7 @@ mod interrupt;
 mod output;
 mod print;
 mod progress;
+#[cfg(feature = "files")]
 mod recover;
 mod save;
 mod status;
@@ -20,14 +23,20 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{
     analyze::{Analyze, Codes, Simulate},
-    codec::{Decode, Encode},
+    channel::Channel,
     experiment::{Init, Reproduce, Run},
-    info::Info,
     search::{Search, Tradeoff},
     show::{Trace, Tree},
-    tail::Tail,
 };
-use recover::Recover;
+#[cfg(feature = "files")]
+use {
+    commands::{
+        codec::{Decode, Encode},
+        info::Info,
+        tail::Tail,
+    },
+    recover::Recover,
+};
 
 /// Huffman codes that can be read from both ends.
 ///
@@ -52,10 +61,16 @@ enum Command {
     Codes(Codes),
     Search(Search),
     Tradeoff(Tradeoff),
+    Channel(Channel),
+    #[cfg(feature = "files")]
     Encode(Encode),
+    #[cfg(feature = "files")]
     Decode(Decode),
+    #[cfg(feature = "files")]
     Tail(Tail),
+    #[cfg(feature = "files")]
     Info(Info),
+    #[cfg(feature = "files")]
     Recover(Recover),
     Run(Run),
     Reproduce(Reproduce),
@@ -98,10 +113,16 @@ fn run(cli: Cli) -> Result<()> {
         Command::Codes(command) => command.run(),
         Command::Search(command) => command.run(),
         Command::Tradeoff(command) => command.run(),
+        Command::Channel(command) => command.run(),
+        #[cfg(feature = "files")]
         Command::Encode(command) => command.run(),
+        #[cfg(feature = "files")]
         Command::Decode(command) => command.run(),
+        #[cfg(feature = "files")]
         Command::Tail(command) => command.run(),
+        #[cfg(feature = "files")]
         Command::Info(command) => command.run(),
+        #[cfg(feature = "files")]
         Command::Recover(command) => command.run(),
         Command::Run(command) => command.run(),
         Command::Reproduce(command) => command.run(),
@@ -117,5 +138,8 @@ fn run(cli: Cli) -> Result<()> {
 fn main() -> ExitCode {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     share_arenas_under_a_limit();
-    status::exit_code(run(Cli::parse_from(commands::tail::with_short_count(std::env::args_os()))))
+    let arguments = std::env::args_os();
+    #[cfg(feature = "files")]
+    let arguments = commands::tail::with_short_count(arguments);
+    status::exit_code(run(Cli::parse_from(arguments)))
 }

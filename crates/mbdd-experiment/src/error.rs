@@ -31,6 +31,9 @@ pub enum Error {
     /// A simulation failed.
     #[error(transparent)]
     Simulation(#[from] mbdd_sim::Error),
+    /// A trial on a channel was refused.
+    #[error(transparent)]
+    Channel(#[from] mbdd_channel::Error),
     /// A search failed.
     #[error(transparent)]
     Search(#[from] mbdd_search::Error),

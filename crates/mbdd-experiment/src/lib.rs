@@ -6,6 +6,7 @@ mod run;
 
 pub use error::Error;
 pub use present::{
+    channel::ChannelResults,
     earlier::is_earlier_result,
     figures::{
         estimate_figures, figures, found_table, frontier_figures, frontier_grid, frontier_listing,
@@ -17,6 +18,7 @@ pub use present::{
     tree::TreeView,
 };
 pub use run::{
+    channel::{ChannelStudy, RIVALS},
     experiment::{Experiment, STARTER_CONFIG, run},
     search::allowed_lengths,
 };

@@ -32,6 +32,12 @@ pub enum Error {
         "no code found meets all the limits: the others take {0:.3}% more, so raise one of them"
     )]
     Overhead(f64),
+    /// No code of the shape that was asked for was found with such short codewords.
+    #[error("no such code was found with codewords of at most {0} bits: allow longer ones")]
+    NoRoom(u8),
+    /// The limits ask for what is not searched for.
+    #[error("{0}")]
+    Limits(&'static str),
     /// The text names none of the choices.
     #[error("{name:?} is not one of {choices}")]
     #[non_exhaustive]

@@ -4,7 +4,8 @@ use huffcode::{PrefixCode, Source};
 
 use crate::{
     Delay, Error, Family, Found, Lengths, Method, Objective, Point, Profile, Search,
-    fix_free::check_max_spoiled, tradeoff::Baseline,
+    fix_free::{Shape, check_max_spoiled},
+    tradeoff::Baseline,
 };
 
 /// What [`Search::within`] may give up, and what it must reach.
@@ -14,6 +15,8 @@ pub struct Limits {
     pub(crate) max_overhead_percent: Option<f64>,
     pub(crate) max_delay: Option<f64>,
     pub(crate) max_spoiled: Option<f64>,
+    is_symmetric: bool,
+    min_distance: Option<u8>,
 }
 
 impl Limits {
@@ -35,6 +38,35 @@ impl Limits {
     /// The symbols that one flipped bit spoils, on average.
     pub fn max_spoiled(self, symbols: impl Into<Option<f64>>) -> Self {
         Self { max_spoiled: symbols.into(), ..self }
+    }
+
+    /// Whether each codeword is to be a palindrome. Such a code is fix-free.
+    pub fn symmetric(self, is_symmetric: bool) -> Self {
+        Self { is_symmetric, ..self }
+    }
+
+    /// 2 asks for a fix-free code in which no flipped bit turns a codeword into another. Every code
+    /// has 1.
+    pub fn min_distance(self, bits: impl Into<Option<u8>>) -> Self {
+        Self { min_distance: bits.into().filter(|&bits| bits != 1), ..self }
+    }
+
+    fn shape(self) -> Result<Shape, Error> {
+        let shape =
+            Shape { is_symmetric: self.is_symmetric, has_distance_2: self.min_distance.is_some() };
+        let refusal = match self {
+            Self { min_distance: Some(0 | 3..), .. } => {
+                "the least distance can be 1 or 2: give one of those"
+            }
+            Self { is_symmetric: true, max_spoiled: Some(_), .. } => {
+                "a symmetric code takes no limit on the symbols spoiled: drop one of the two"
+            }
+            Self { max_delay: Some(bits), .. } if bits > 0.0 && shape != Shape::default() => {
+                "symmetric and distance-2 codes are fix-free: set the most delay to 0"
+            }
+            _ => return Ok(shape),
+        };
+        Err(Error::Limits(refusal))
     }
 
     pub(crate) fn allow(self, point: &Point, objective: Objective) -> bool {
@@ -68,13 +100,15 @@ impl Search {
         limits: Limits,
     ) -> Result<Choice, Error> {
         limits.max_spoiled.map(check_max_spoiled).transpose()?;
-        let search = self.unsteered().max_spoiled(limits.max_spoiled);
+        let search =
+            Self { shape: limits.shape()?, ..self.unsteered().max_spoiled(limits.max_spoiled) };
         let baseline = Baseline::new(source, lengths)?;
-        let (point, mut found) = if limits.max_delay == Some(0.0) {
-            search.without_delay(source, &baseline)?
-        } else {
-            search.with_delay(source, &baseline, limits)?
-        };
+        let (point, mut found) =
+            if limits.max_delay == Some(0.0) || search.shape != Shape::default() {
+                search.without_delay(source, &baseline)?
+            } else {
+                search.with_delay(source, &baseline, limits)?
+            };
         if !limits.allow(&point, self.objective) {
             return Err(Error::Overhead(point.overhead_percent));
         }

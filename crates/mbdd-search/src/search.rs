@@ -6,7 +6,9 @@ use rayon::prelude::*;
 use crate::{
     Delay, Effort, Error, Lengths, Method, Objective, Profile, Progress, SampleDelay, TopM,
     delay::{Measured, Precision, is_below},
-    exhaustive, local, patterns,
+    exhaustive,
+    fix_free::Shape,
+    local, patterns,
     sample::Sample,
     score::Scorer,
 };
@@ -54,6 +56,8 @@ pub struct Search {
     pub(crate) sample: Option<Arc<Sample>>,
     pub(crate) max_spoiled: Option<f64>,
     pub(crate) precision: Precision,
+    /// That of the [`Limits`](crate::Limits) that it is working within.
+    pub(crate) shape: Shape,
 }
 
 /// The code that a method picked.

@@ -132,3 +132,25 @@ fn a_quick_frontier_of_a_large_alphabet_labels_its_figures_as_simulated() {
     assert!((rough.mean_delay - exact.mean_delay).abs() < 4.0 * rough.std_error.unwrap());
     assert_eq!(frontier.points().last().unwrap().profile.delay.std_error, None);
 }
+
+fn smallest(source: &Source, limits: Limits) -> mbdd_search::Found {
+    Search::new().within(source, &Lengths::optimal(), limits).unwrap().found
+}
+
+#[test]
+fn the_symmetric_english_code_is_the_published_one_and_is_proven() {
+    let found = smallest(&english(), Limits::new().symmetric(true));
+    assert!(found.code.is_fix_free() && found.proven_optimal);
+    assert!(found.code.iter().all(|(_, word)| word == word.reversed()));
+    assert_eq!(format!("{:.5}", found.code.mean_length(&english()).unwrap()), "4.46464");
+}
+
+#[test]
+fn a_code_of_distance_2_has_no_two_codewords_one_flip_apart() {
+    let code = smallest(&english(), Limits::new().min_distance(2)).code;
+    assert!(code.is_fix_free() && code.mean_length(&english()).unwrap() < 4.23665);
+    for (_, a) in code.iter() {
+        let mut alike = code.iter().filter(|(_, b)| a.length() == b.length());
+        assert!(alike.all(|(_, b)| (a.value() ^ b.value()).count_ones() != 1));
+    }
+}

@@ -209,7 +209,7 @@ impl<'a> Tree<'a> {
             return if is_kept { 0 } else { bytes.len() };
         }
         let (words, dropped) = words_of(bytes);
-        if texts == 0 && bytes.contains(&LOST) || texts == 0 && self.is_in_damage {
+        if texts == 0 && (bytes.contains(&LOST) || self.is_in_damage) {
             let is_prose = words.trim().contains(' ');
             let holder = self.grammar.text_holder().filter(|_| is_prose);
             let Some(holder) = holder.filter(|holder| {

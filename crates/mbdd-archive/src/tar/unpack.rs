@@ -190,7 +190,9 @@ impl<'a> Unpacker<'a> {
             (false, true) => Likeness::Likely,
             (false, false) => Likeness::Sure,
         };
-        if likeness(block) >= least && !block.iter().all(|cell| cell.is_blank()) {
+        // A header that is read one byte early, from the padding before it, may pass its checksum.
+        let is_early = !self.is_aligned && block[0].decoded() == Some(0);
+        if !is_early && likeness(block) >= least && !block.iter().all(|cell| cell.is_blank()) {
             self.close(false)?;
             self.start(block);
             return Ok(Some(BLOCK));

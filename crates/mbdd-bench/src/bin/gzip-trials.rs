@@ -20,12 +20,69 @@ const COMPRESSORS: [&str; 5] =
     ["gzip -1 -n", "gzip -6 -n", "gzip -9 -n", "pigz -n", "libdeflate-gzip"];
 const TRIALS: u64 = 20;
 const LOG_BYTES: usize = 1 << 20;
-/// The bytes that are overwritten, and whether recovery is told where.
-const CASES: [(u64, bool); 3] = [(512, true), (4096, true), (512, false)];
+const SECTOR: Case = Case { size: 512, places: 1, is_listed: true, member: usize::MAX };
+const CASES: [Case; 5] = [
+    SECTOR,
+    Case { size: 4096, ..SECTOR },
+    Case { is_listed: false, ..SECTOR },
+    Case { size: 16, places: 18, is_listed: false, ..SECTOR },
+    Case { places: 5, is_listed: false, member: 16 << 10, ..SECTOR },
+];
+
+#[derive(Clone, Copy)]
+struct Case {
+    /// The bytes that are overwritten in each place.
+    size: u64,
+    places: usize,
+    /// Whether recovery is told where.
+    is_listed: bool,
+    /// The contents of each member.
+    member: usize,
+}
+
+/// An intact file.
+#[derive(Default)]
+struct Subject {
+    file: Vec<u8>,
+    members: Vec<(Range<u64>, Oracle)>,
+}
+
+impl Subject {
+    fn new(plain: &[u8], compressor: &str, member: usize) -> Result<Self> {
+        let (mut subject, stored) = (Self::default(), tempfile::NamedTempFile::new()?);
+        for contents in plain.chunks(member) {
+            fs::write(&stored, contents)?;
+            let member = output_of(&format!("{compressor} -c"), stored.path())?;
+            let start = subject.file.len() as u64;
+            subject.members.push((start..start + member.len() as u64, Oracle::new(&member)));
+            subject.file.extend(member);
+        }
+        ensure!(
+            subject.file.len() >= 8192,
+            "{compressor} makes under 8 KiB of it: name a larger file"
+        );
+        Ok(subject)
+    }
+
+    fn derivable(&self, holes: &[Range<u64>]) -> Vec<bool> {
+        let of = |(bytes, oracle): &(Range<u64>, Oracle)| {
+            let own = holes.iter().filter(|hole| hole.start < bytes.end && bytes.start < hole.end);
+            let own =
+                own.map(|hole| hole.start.saturating_sub(bytes.start)..hole.end - bytes.start);
+            oracle.derivable(&own.collect::<Vec<_>>())
+        };
+        self.members.iter().flat_map(of).collect()
+    }
+
+    fn bytes_before(&self, offset: u64) -> usize {
+        let earlier = self.members.iter().filter(|(bytes, _)| bytes.start < offset);
+        earlier.map(|(bytes, oracle)| oracle.bytes_before(offset - bytes.start)).sum()
+    }
+}
 
 const METHOD: &str = "\
-Each trial overwrites one range, in the first 80% of the file, with random bytes. Shares are of the
-bytes after the damage. Derivable: by an oracle that knows the intact file. gzip, gzrecover, mbdd:
+Each trial overwrites ranges, in the first 80% of the file, with random bytes. Shares are of the
+bytes after the first. Derivable: by an oracle that knows the intact file. gzip, gzrecover, mbdd:
 right and at their offsets, and for mbdd not reported lost. Then mbdd over derivable: in all, in the
 median trial and in the worst. Wrong: of the bytes that mbdd does not report lost, in all and at worst.";
 
@@ -50,28 +107,25 @@ fn output_of(command: &str, file: &Path) -> Result<Vec<u8>> {
     Ok(output.with_context(|| format!("cannot run {program}: {packages}"))?.stdout)
 }
 
-fn trial(
-    plain: &[u8],
-    file: &[u8],
-    oracle: &Oracle,
-    (size, is_listed): (u64, bool),
-    seed: u64,
-) -> Result<Score> {
+fn trial(plain: &[u8], subject: &Subject, case: Case, seed: u64) -> Result<Score> {
+    let Case { size, places, is_listed, .. } = case;
     let mut draws = noise(seed);
-    let start = 10 + draws.next().unwrap_or(0) % (file.len() as u64 * 4 / 5 - size);
-    let holes: [Range<u64>; 1] = [Range { start, end: start + size }];
-    let mut damaged = file.to_vec();
-    for (byte, draw) in damaged[start as usize..][..size as usize].iter_mut().zip(draws) {
-        *byte = (draw >> 8) as u8;
+    let span = subject.file.len() as u64 * 4 / 5 - size;
+    let starts = draws.by_ref().take(places).map(|draw| 10 + draw % span);
+    let mut holes: Vec<Range<u64>> = starts.map(|start| start..start + size).collect();
+    holes.sort_by_key(|hole| hole.start);
+    let mut damaged = subject.file.clone();
+    for (offset, draw) in holes.iter().cloned().flatten().zip(draws) {
+        damaged[offset as usize] = (draw >> 8) as u8;
     }
     let stored = tempfile::Builder::new().suffix(".gz").tempfile()?;
     fs::write(&stored, &damaged)?;
-    let first = oracle.bytes_before(start);
+    let first = subject.bytes_before(holes[0].start);
     let right =
         |output: Vec<u8>| output.iter().zip(plain).skip(first).filter(|(a, b)| a == b).count();
     let mut score = Score {
         after: plain.len() - first,
-        derivable: oracle.derivable(&holes)[first..].iter().filter(|&&known| known).count(),
+        derivable: subject.derivable(&holes)[first..].iter().filter(|&&known| known).count(),
         gzip: right(output_of("gzip -dc", stored.path())?),
         gzrecover: right(output_of("gzrecover -p", stored.path())?),
         ..Score::default()
@@ -119,29 +173,22 @@ fn print_row(name: &str, scores: &[Score]) {
 }
 
 fn measure(name: &str, plain: &[u8]) -> Result<()> {
-    let stored = tempfile::NamedTempFile::new()?;
-    fs::write(&stored, plain)?;
-    let mut files = Vec::new();
-    for compressor in COMPRESSORS {
-        let file = output_of(&format!("{compressor} -c"), stored.path())?;
-        ensure!(file.len() >= 8192, "{compressor} makes under 8 KiB of it: name a larger file");
-        files.push((compressor, Oracle::new(&file), file));
-    }
-    for case @ (size, is_listed) in CASES {
+    for case @ Case { size, places, is_listed, member } in CASES {
+        let hint = if is_listed { "listed as bad" } else { "with no hint" };
+        let members = plain.len().div_ceil(member);
         println!(
-            "\n{name}, {} bytes; {size} bytes {}",
-            plain.len(),
-            if is_listed { "listed as bad" } else { "with no hint" }
+            "\n{name}, {} bytes in {members} members; {places} x {size} bytes {hint}",
+            plain.len()
         );
         println!(
             "  percent            derivable   gzip gzrecover   mbdd  reached median  worst    wrong  worst"
         );
         let mut all = Vec::new();
-        for ((compressor, oracle, file), first) in files.iter().zip((0..).step_by(TRIALS as usize))
-        {
+        for (compressor, first) in COMPRESSORS.iter().zip((0..).step_by(TRIALS as usize)) {
+            let subject = Subject::new(plain, compressor, member)?;
             let seeds = (first..first + TRIALS).into_par_iter();
             let scores: Vec<Score> =
-                seeds.map(|seed| trial(plain, file, oracle, case, seed)).collect::<Result<_>>()?;
+                seeds.map(|seed| trial(plain, &subject, case, seed)).collect::<Result<_>>()?;
             print_row(compressor.trim_end_matches(" -n"), &scores);
             all.extend(scores);
         }

@@ -1,9 +1,13 @@
 //! Each command's arguments, and what it prints.
 
 pub mod analyze;
+pub mod channel;
+#[cfg(feature = "files")]
 pub mod codec;
 pub mod experiment;
+#[cfg(feature = "files")]
 pub mod info;
 pub mod search;
 pub mod show;
+#[cfg(feature = "files")]
 pub mod tail;

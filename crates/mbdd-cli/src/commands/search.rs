@@ -79,6 +79,7 @@ fn percent(text: &str) -> Result<f64> {
   mbdd search --lengths 2,2,3,3,4,4,4,5,5
   mbdd search --sample book.txt --method suffix-ordered
   mbdd search --sample book.txt --max-delay 0 --max-spoiled 25 --effort low
+  mbdd search --weights 30,21,14,12,9,6,4,3,1 --max-delay 0 --symmetric
   mbdd search --sample book.txt --max-length 11 --effort low -o table.h
   mbdd search --weights 30,21,14,12,9,6,4,3,1 --max-overhead 1% --effort low")]
 pub struct Search {
@@ -94,6 +95,12 @@ pub struct Search {
     /// Find the smallest code within this delay; 0 gives a fix-free code
     #[arg(long, value_name = "BITS", value_parser = not_negative, allow_hyphen_values = true)]
     max_delay: Option<f64>,
+    /// Find the smallest code of palindromes, which is fix-free
+    #[arg(long)]
+    symmetric: bool,
+    /// 2 finds the smallest fix-free code in which no flipped bit turns a codeword into another
+    #[arg(long, value_name = "BITS")]
+    min_distance: Option<u8>,
     #[command(flatten)]
     format: FormatArg,
     #[command(flatten)]
@@ -166,6 +173,8 @@ impl Search {
         let limits = Limits::new()
             .max_overhead_percent(self.max_overhead)
             .max_delay(self.max_delay)
+            .symmetric(self.symmetric)
+            .min_distance(self.min_distance)
             .max_spoiled(self.settings.max_spoiled);
         if limits == Limits::new() {
             let search = search.method(self.method);
@@ -175,7 +184,7 @@ impl Search {
         }
         if self.method != Method::Auto {
             bail!(
-                "--max-overhead, --max-delay and --max-spoiled choose their own methods: drop --method"
+                "limits such as --max-overhead, --max-delay and --max-spoiled choose their own methods: drop --method"
             );
         }
         let Choice { found, family, overhead_percent, .. } = progress::watch(|progress| {

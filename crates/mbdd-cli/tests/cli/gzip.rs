@@ -6,7 +6,7 @@ use flate2::{Compression, write::GzEncoder};
 
 use crate::Desk;
 
-fn desk() -> (Desk, Vec<u8>) {
+pub fn desk() -> (Desk, Vec<u8>) {
     let (desk, plain) = (Desk::new(), mbdd_testkit::gzip::prose(300_000, 1));
     let mut encoder = GzEncoder::new(Vec::new(), Compression::best());
     encoder.write_all(&plain).unwrap();

@@ -1,11 +1,14 @@
 //! The binary, as a user runs it.
 
+mod archives;
+mod channel;
 mod codes;
 mod files;
 mod found;
 mod gzip;
 mod manual;
 mod outputs;
+mod photos;
 
 use std::{
     fs,

@@ -43,6 +43,21 @@ mod unix {
     }
 
     #[test]
+    fn a_descriptor_keeps_its_offset_and_a_failed_write_fails_the_command() {
+        let (desk, plain) = crate::gzip::desk();
+        let succeeds = |script: &str| {
+            let mut command = Command::new("sh");
+            command.args(["-c", script, env!("CARGO_BIN_EXE_mbdd")]).current_dir(desk.0.path());
+            command.output().unwrap().status.success()
+        };
+        assert!(succeeds("{ echo a >&3; \"$0\" recover a.gz -o /dev/fd/3; echo z >&3; } 3>out"));
+        assert!(desk.read("out") == [b"a\n", &plain[..], b"z\n"].concat());
+        assert!(!succeeds("\"$0\" recover a.gz -o - >&-"));
+        assert!(!succeeds("\"$0\" recover a.gz -o - 1<book.txt"));
+        assert!(!succeeds("mkfifo pipe; head -c 1 pipe & \"$0\" recover a.gz -f -o pipe"));
+    }
+
+    #[test]
     fn a_private_input_gives_private_outputs() {
         let desk = Desk::new();
         let path = |name| desk.0.path().join(name);

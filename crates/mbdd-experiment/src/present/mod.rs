@@ -1,5 +1,6 @@
 //! Results as figures, tables, plots and a page.
 
+pub(crate) mod channel;
 pub(crate) mod earlier;
 pub(crate) mod figures;
 pub(crate) mod paper;

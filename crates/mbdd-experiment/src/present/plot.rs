@@ -3,21 +3,40 @@
 use std::{error::Error, ops::Range};
 
 use mbdd_search::{Family, Frontier, Objective, Point};
-use plotters::prelude::*;
+use plotters::{coord::Shift, prelude::*};
 
 /// Colours that stay apart for colour-blind readers.
-const COLOURS: [RGBColor; 6] = [
+const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
     RGBColor(60, 60, 60),
     RGBColor(204, 121, 167),
     RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
 ];
+const GUIDE_COLOUR: RGBColor = RGBColor(130, 130, 130);
+
+// In pixels. The legend stands below the plot, where it can hide nothing.
+const WIDTH: u32 = 760;
+const PLOT_HEIGHT: u32 = 440;
+const LEGEND_LINE: u32 = 24;
+const LEGEND_MARGIN: u32 = 78;
+const CHARACTER_WIDTH: u32 = 8;
+const DOT_RADIUS: i32 = 5;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scale {
+    Linear,
+    /// Points at zero are left out.
+    Log,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mark {
     Line,
+    /// A line through a few points, which are marked too.
+    Curve,
     /// A line for reference.
     Guide,
     /// One of a few points.
@@ -36,7 +55,7 @@ pub(crate) struct Chart<'a> {
     pub title: &'a str,
     pub x_label: &'a str,
     pub y_label: &'a str,
-    pub legend: SeriesLabelPosition,
+    pub y_scale: Scale,
     pub series: Vec<Series>,
 }
 
@@ -47,8 +66,17 @@ impl Chart<'_> {
         svg
     }
 
-    fn range(&self, coordinate: impl Fn(&(f64, f64)) -> f64) -> Range<f64> {
-        let values = self.series.iter().flat_map(|series| &series.points).map(coordinate);
+    /// A series' points, on the scale of the axes.
+    fn points(&self, series: &Series) -> Vec<(f64, f64)> {
+        let scaled = |&(x, y): &(f64, f64)| match self.y_scale {
+            Scale::Linear => Some((x, y)),
+            Scale::Log => (y > 0.0).then(|| (x, y.log10())),
+        };
+        series.points.iter().filter_map(scaled).collect()
+    }
+
+    fn range(&self, coordinate: impl Fn((f64, f64)) -> f64) -> Range<f64> {
+        let values = self.series.iter().flat_map(|series| self.points(series)).map(coordinate);
         let range =
             values.map(|value| value..value).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
         let Range { start, end } = range.unwrap_or(0.0..1.0);
@@ -60,53 +88,111 @@ impl Chart<'_> {
         start - margin..end + margin
     }
 
+    /// Each series with its colour.
+    fn coloured(&self) -> impl Iterator<Item = (&Series, RGBColor)> {
+        let mut colours = COLOURS.into_iter().cycle();
+        let own =
+            move |series: &Series| if series.mark == Mark::Guide { None } else { colours.next() };
+        self.series.iter().zip(self.series.iter().map(own).map(|own| own.unwrap_or(GUIDE_COLOUR)))
+    }
+
+    /// The series in the legend, each with the start of its entry.
+    fn legend(&self) -> Vec<(&Series, RGBColor, (i32, i32))> {
+        let (mut x, mut y) = (LEGEND_MARGIN, LEGEND_LINE / 3);
+        let named = self
+            .coloured()
+            .filter(|(series, _)| !series.label.is_empty() && !series.points.is_empty());
+        let mut entries = Vec::new();
+        for (series, colour) in named {
+            let width = 44 + CHARACTER_WIDTH * series.label.chars().count() as u32;
+            if x + width > WIDTH {
+                (x, y) = (LEGEND_MARGIN, y + LEGEND_LINE);
+            }
+            entries.push((series, colour, (x as i32, y as i32)));
+            x += width;
+        }
+        entries
+    }
+
     fn draw(&self, svg: &mut String) -> Result<(), Box<dyn Error>> {
-        let area = SVGBackend::with_string(svg, (760, 440)).into_drawing_area();
+        let legend = self.legend();
+        let legend_height = legend.last().map_or(0, |&(_, _, (_, y))| y as u32 + LEGEND_LINE);
+        let area =
+            SVGBackend::with_string(svg, (WIDTH, PLOT_HEIGHT + legend_height)).into_drawing_area();
         area.fill(&WHITE)?;
-        let mut chart = ChartBuilder::on(&area)
+        let (above, below) = area.split_vertically(PLOT_HEIGHT);
+        self.draw_plot(&above)?;
+        for (series, colour, (x, y)) in legend {
+            match series.mark {
+                Mark::Dot | Mark::Speck => {
+                    below.draw(&Circle::new((x + 9, y), DOT_RADIUS, colour.filled()))?
+                }
+                _ => {
+                    below.draw(&PathElement::new([(x, y), (x + 18, y)], colour.stroke_width(2)))?
+                }
+            }
+            below.draw(&Text::new(&*series.label, (x + 24, y - 6), ("sans-serif", 16)))?;
+        }
+        Ok(area.present()?)
+    }
+
+    fn draw_plot(&self, area: &DrawingArea<SVGBackend, Shift>) -> Result<(), Box<dyn Error>> {
+        let (mut y_range, mut y_ticks) = (self.range(|point| point.1), 11);
+        if self.y_scale == Scale::Log {
+            y_range = y_range.start.floor()..y_range.end.ceil();
+            y_ticks = (y_range.end - y_range.start) as usize + 1;
+        }
+        let mut chart = ChartBuilder::on(area)
             .caption(self.title, ("sans-serif", 20))
             .margin(14)
             .x_label_area_size(48)
             .y_label_area_size(64)
-            .build_cartesian_2d(self.range(|point| point.0), self.range(|point| point.1))?;
+            .build_cartesian_2d(self.range(|point| point.0), y_range)?;
         let tick = |value: &f64| ((value * 1e6).round() / 1e6 + 0.0).to_string();
+        let power = |exponent: &f64| {
+            if *exponent < -3.0 { format!("1e{exponent}") } else { tick(&10f64.powf(*exponent)) }
+        };
         (chart.configure_mesh().x_desc(self.x_label).y_desc(self.y_label))
+            .y_labels(y_ticks)
             .x_label_formatter(&tick)
-            .y_label_formatter(&tick)
+            .y_label_formatter(if self.y_scale == Scale::Log { &power } else { &tick })
             .label_style(("sans-serif", 16))
             .max_light_lines(0)
             .bold_line_style(BLACK.mix(0.08))
             .draw()?;
 
-        let mut colours = COLOURS.into_iter().cycle();
-        for Series { label, mark, points } in &self.series {
-            let own = if *mark == Mark::Guide { None } else { colours.next() };
-            let (colour, points) = (own.unwrap_or(RGBColor(130, 130, 130)), points.iter().copied());
-            let drawn = match mark {
-                _ if points.len() == 0 => continue,
-                Mark::Line => chart.draw_series(LineSeries::new(points, colour.stroke_width(2)))?,
-                Mark::Guide => chart.draw_series(LineSeries::new(points, colour))?,
+        // The pixels of the dots so far. A dot on others becomes a ring around them.
+        let mut dots: Vec<(i32, i32)> = Vec::new();
+        for (series, colour) in self.coloured() {
+            let points = self.points(series);
+            let line = |width| LineSeries::new(points.clone(), colour.stroke_width(width));
+            match series.mark {
+                Mark::Line => chart.draw_series(line(2))?,
+                Mark::Guide => chart.draw_series(line(1))?,
+                Mark::Speck => chart.draw_series(
+                    points.iter().map(|&at| Circle::new(at, 2, colour.mix(0.55).filled())),
+                )?,
+                Mark::Curve => chart.draw_series(line(2).point_size(3))?,
                 Mark::Dot => {
-                    chart.draw_series(points.map(|at| Circle::new(at, 5, colour.filled())))?
+                    let dot = |&at: &(f64, f64)| {
+                        let (x, y) = chart.backend_coord(&at);
+                        let is_under = |other: &&(i32, i32)| {
+                            (other.0 - x).pow(2) + (other.1 - y).pow(2) < DOT_RADIUS.pow(2)
+                        };
+                        let under = dots.iter().filter(is_under).count() as i32;
+                        dots.push((x, y));
+                        Circle::new(
+                            at,
+                            DOT_RADIUS + 3 * under,
+                            if under == 0 { colour.filled() } else { colour.stroke_width(2) },
+                        )
+                    };
+                    let circles: Vec<_> = points.iter().map(dot).collect();
+                    chart.draw_series(circles)?
                 }
-                Mark::Speck => chart
-                    .draw_series(points.map(|at| Circle::new(at, 2, colour.mix(0.55).filled())))?,
             };
-            match mark {
-                _ if label.is_empty() => continue,
-                Mark::Line | Mark::Guide => drawn.legend(move |(x, y)| {
-                    PathElement::new([(x, y), (x + 18, y)], colour.stroke_width(2))
-                }),
-                _ => drawn.legend(move |(x, y)| Circle::new((x + 9, y), 5, colour.filled())),
-            }
-            .label(label);
         }
-        (chart.configure_series_labels().position(self.legend.clone()))
-            .label_font(("sans-serif", 16))
-            .background_style(WHITE.mix(0.85))
-            .border_style(BLACK.mix(0.2))
-            .draw()?;
-        Ok(area.present()?)
+        Ok(())
     }
 }
 
@@ -138,7 +224,7 @@ pub fn frontier_plot(frontier: &Frontier) -> String {
         title: "Size against delay",
         x_label: "extra size over a Huffman code (%)",
         y_label: if is_mean { "mean delay (bits)" } else { "symbol delay (bits)" },
-        legend: SeriesLabelPosition::UpperRight,
+        y_scale: Scale::Linear,
         series,
     }
     .svg()

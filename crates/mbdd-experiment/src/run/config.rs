@@ -2,7 +2,8 @@
 
 use std::{collections::BTreeMap, fmt::Display, str::FromStr};
 
-use mbdd_search::{Effort, Method, Objective};
+use mbdd_channel::Decoder;
+use mbdd_search::{Effort, Limits, Method, Objective};
 use mbdd_sim::Start;
 use mbdd_table::{CodeTable, Column, ColumnOrder, Inputs, Table, assignment_named};
 use serde::{Deserialize, Deserializer, de};
@@ -39,15 +40,21 @@ pub(crate) enum Kind {
     Search,
     Tradeoff,
     Correlation,
+    Channel,
 }
 
 impl Kind {
     /// The name of the step's files unless it has another, and the keys that it takes.
     pub fn name_and_keys(self) -> (&'static str, Vec<&'static str>) {
-        const SOURCE: &[&str] = &["lengths", "weights", "sample", "columns", "max_length"];
+        const SOURCE: &[&str] =
+            &["lengths", "weights", "sample", "all_bytes", "columns", "max_length"];
         const CODE: &[&str] = &["code", "assignment", "pattern"];
         const SIMULATION: &[&str] = &["strings", "symbols", "seed", "start", "early"];
         const SEARCH: &[&str] = &["effort", "objective", "seed"];
+        const LIMITS: &[&str] =
+            &["max_overhead", "max_delay", "max_spoiled", "symmetric", "min_distance"];
+        const CHANNEL: &[&str] =
+            &["erase", "flip", "awgn", "symbols", "packets", "decoders", "families", "codes"];
         let (name, keys): (_, &[&[&str]]) = match self {
             Self::Table => (
                 "table",
@@ -58,7 +65,8 @@ impl Kind {
             Self::Tree => ("tree", &[CODE, SOURCE]),
             Self::Trace => ("trace", &[CODE, &["bits", "early"], SOURCE]),
             Self::Analyze => ("analyze", &[CODE, &["simulate"], SOURCE, SIMULATION]),
-            Self::Search => ("search", &[&["method"], SOURCE, SEARCH]),
+            Self::Search => ("search", &[&["method"], SOURCE, SEARCH, LIMITS]),
+            Self::Channel => ("channel", &[CHANNEL, SOURCE, SEARCH]),
             Self::Tradeoff => ("tradeoff", &[&["max_spoiled"], SOURCE, SEARCH]),
             Self::Correlation => {
                 ("correlation", &[&["alphabet_sizes", "vectors", "weights", "columns"]])
@@ -89,27 +97,76 @@ pub(crate) struct StepKeys {
     pub columns: Option<Named<ColumnOrder>>,
     pub max_length: Option<u8>,
     pub strings: Option<u64>,
-    pub symbols: Option<u64>,
+    pub symbols: Option<List<u64>>,
     pub seed: Option<u64>,
     pub start: Option<Named<Start>>,
     pub early: Option<bool>,
     pub method: Option<Named<Method>>,
     pub effort: Option<Named<Effort>>,
     pub objective: Option<Named<Objective>>,
+    all_bytes: Option<bool>,
+    max_overhead: Option<f64>,
+    max_delay: Option<f64>,
+    symmetric: Option<bool>,
+    min_distance: Option<u8>,
+    #[serde(default)]
+    pub erase: List<usize>,
+    #[serde(default)]
+    pub flip: List<f64>,
+    #[serde(default)]
+    pub awgn: List<f64>,
+    pub packets: Option<u64>,
+    pub decoders: Option<List<Named<Decoder>>>,
+    pub families: Option<List<String>>,
+    /// Each under its name.
+    #[serde(default)]
+    pub codes: toml::Table,
 }
 
 impl StepKeys {
     pub fn weights(&self, files: &mut Files) -> Result<Option<Table>, Error> {
         match (&self.sample, &self.weights) {
             (Some(_), Some(_)) => Err(Error::config("give `weights` or `sample`, and not both")),
-            (Some(path), None) => files.sample(path).map(Some),
+            (Some(path), None) => files.sample(path, self.all_bytes.unwrap_or(false)).map(Some),
+            (None, _) if self.all_bytes.is_some() => {
+                Err(Error::config("`all_bytes` needs a `sample`"))
+            }
             (None, weights) => self.table(weights.as_ref(), Column::Weight, files),
         }
     }
 
+    pub fn limits(&self) -> Result<Limits, Error> {
+        if [self.max_overhead, self.max_delay]
+            .iter()
+            .flatten()
+            .any(|limit| !(0.0..).contains(limit))
+        {
+            return Err(Error::config("a limit must not be negative: give 0 or more"));
+        }
+        let limits = Limits::new()
+            .max_overhead_percent(self.max_overhead)
+            .max_delay(self.max_delay)
+            .max_spoiled(self.max_spoiled);
+        let limits =
+            limits.symmetric(self.symmetric.unwrap_or(false)).min_distance(self.min_distance);
+        if limits != Limits::new() && self.method.is_some_and(|method| method.0 != Method::Auto) {
+            return Err(Error::config("limits choose their own methods: drop `method`"));
+        }
+        Ok(limits)
+    }
+
     pub fn code_table(&self, files: &mut Files) -> Result<CodeTable, Error> {
+        self.table_with(self.code.as_ref(), files)
+    }
+
+    /// The step's source, with this code.
+    pub fn table_with(
+        &self,
+        code: Option<&toml::Value>,
+        files: &mut Files,
+    ) -> Result<CodeTable, Error> {
         let inputs = Inputs::new()
-            .code(self.table(self.code.as_ref(), Column::Codeword, files)?)
+            .code(self.table(code, Column::Codeword, files)?)
             .lengths(self.table(self.lengths.as_ref(), Column::Length, files)?)
             .weights(self.weights(files)?)
             .assignment(assignment_named(self.assignment.as_deref(), self.pattern)?);
@@ -141,6 +198,39 @@ impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Named<T> {
     }
 }
 
+/// One value, or an array of them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct List<T>(pub Vec<T>);
+
+impl<'de, T: de::DeserializeOwned> Deserialize<'de> for List<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let values = match toml::Value::deserialize(deserializer)? {
+            toml::Value::Array(values) => values,
+            value => vec![value],
+        };
+        let read = |value: toml::Value| {
+            value.try_into().map_err(|error: toml::de::Error| de::Error::custom(error.message()))
+        };
+        values.into_iter().map(read).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+/// The likely cause of an error in this line, where the parser's message hides it.
+fn hint(line: &str) -> &'static str {
+    let is_bare_fraction =
+        |at: &[u8]| matches!(at, [b' ' | b'=' | b'[' | b',' | b'-', b'.', b'0'..=b'9']);
+    match line {
+        _ if line.contains('\\') => "; write paths with / or in single quotes",
+        _ if line.contains(['\u{A0}', '\u{202F}', '\u{2007}']) => {
+            "; it has a no-break space: replace that with a plain one"
+        }
+        _ if line.as_bytes().windows(3).any(is_bare_fraction) => {
+            "; TOML needs a digit before the point, as in 0.6"
+        }
+        _ => "",
+    }
+}
+
 pub(crate) fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
@@ -153,10 +243,8 @@ pub(crate) fn parse(text: &str) -> Result<Config, Error> {
     }
     let located = |error: toml::de::Error| {
         let line = line_at(text, error.span().map_or(0, |span| span.start));
-        let shown: String =
-            text.lines().nth(line - 1).unwrap_or("").trim().chars().take(60).collect();
-        let hint =
-            if shown.contains('\\') { "; write paths with / or in single quotes" } else { "" };
+        let whole = text.lines().nth(line - 1).unwrap_or("");
+        let (shown, hint): (String, _) = (whole.trim().chars().take(60).collect(), hint(whole));
         Error::config(format!("{}, in `{shown}`{hint}", error.message().trim())).at_line(line)
     };
     let config: Config = toml::from_str(text).map_err(located)?;

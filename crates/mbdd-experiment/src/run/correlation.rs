@@ -4,13 +4,12 @@ use huffcode::{PrefixCode, Source};
 use mbdd_exact::Analysis;
 use mbdd_search::MMeasure;
 use mbdd_table::{Cell, Grid};
-use plotters::chart::SeriesLabelPosition;
 
 use super::{survey::Survey, tracker::Tracker};
 use crate::{
     Error,
     present::{
-        plot::{Chart, Mark, Series},
+        plot::{Chart, Mark, Scale, Series},
         report::Page,
     },
 };
@@ -81,9 +80,10 @@ pub(super) fn run(
                 group.alphabet_size.map_or("codes".into(), |size| format!("{size} symbols"));
             Series { label, mark: Mark::Speck, points }
         });
-        let (legend, series) = (SeriesLabelPosition::UpperLeft, series.collect());
+        let series = series.collect();
         let title = &format!("Delay against {}", x_label.split(" (").next().unwrap_or(x_label));
-        let chart = Chart { title, x_label, y_label: "mean delay (bits)", legend, series };
+        let chart =
+            Chart { title, x_label, y_label: "mean delay (bits)", y_scale: Scale::Linear, series };
         page.figure(&format!("{name}-{}", key.replace('_', "-")), chart.svg())?;
     }
     Ok(())

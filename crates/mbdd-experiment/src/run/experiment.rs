@@ -18,8 +18,12 @@ macro_rules! embedded {
 /// A short config with comments, to copy and edit.
 pub const STARTER_CONFIG: &str = embedded!("starter.toml");
 
-const PAPER_CONFIGS: [&str; 3] =
-    [embedded!("paper.toml"), embedded!("beyond.toml"), embedded!("correlation.toml")];
+const PAPER_CONFIGS: [&str; 4] = [
+    embedded!("paper.toml"),
+    embedded!("beyond.toml"),
+    embedded!("correlation.toml"),
+    embedded!("channel.toml"),
+];
 
 /// A config whose keys, files and sizes have all been checked.
 #[derive(Clone, Debug)]
@@ -80,7 +84,8 @@ impl Experiment {
         })
     }
 
-    /// The built-in configs: the paper, its tables up to 12 symbols, and delay against work.
+    /// The built-in configs: the paper, its tables up to 12 symbols, delay against work, and a noisy
+    /// channel.
     pub fn paper() -> Result<Vec<Self>, Error> {
         PAPER_CONFIGS.into_iter().map(|text| Self::parse(text, Path::new(""))).collect()
     }

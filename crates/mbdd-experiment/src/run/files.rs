@@ -31,9 +31,9 @@ impl Files {
         self.base.join(portable(relative))
     }
 
-    pub fn sample(&mut self, relative: &str) -> Result<Table, Error> {
+    pub fn sample(&mut self, relative: &str, all_bytes: bool) -> Result<Table, Error> {
         let path = self.path(relative);
-        let table = Table::read_sample(&path, false)?;
+        let table = Table::read_sample(&path, all_bytes)?;
         self.paths.push(path);
         Ok(table)
     }

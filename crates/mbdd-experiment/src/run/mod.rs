@@ -1,6 +1,7 @@
 //! Reading a config, and running its steps.
 
 mod anti_uniform;
+pub(crate) mod channel;
 mod config;
 mod correlation;
 pub(crate) mod experiment;

@@ -2,14 +2,13 @@
 
 use mbdd_search::{Delay, Profile};
 use mbdd_table::{Cell, CodeTable, Grid};
-use plotters::chart::SeriesLabelPosition;
 use serde_json::json;
 
 use super::sampling::Sampling;
 use crate::{
     Error, Trace, TreeView, figures,
     present::{
-        plot::{Chart, Mark, Series},
+        plot::{Chart, Mark, Scale, Series},
         report::Page,
     },
 };
@@ -45,9 +44,13 @@ pub(super) fn decision_plot(
     ));
     let listed = table.code().to_string();
     let title = if listed.len() <= 70 { &listed } else { name };
-    let legend = SeriesLabelPosition::LowerMiddle;
-    let chart =
-        Chart { title, x_label: "decision index", y_label: "mean delay (bits)", legend, series };
+    let chart = Chart {
+        title,
+        x_label: "decision index",
+        y_label: "mean delay (bits)",
+        y_scale: Scale::Linear,
+        series,
+    };
     page.figure(name, chart.svg())?;
     page.data(name, &grid)
 }

@@ -1,6 +1,6 @@
 //! The steps that look for codes.
 
-use mbdd_search::{Lengths, Search};
+use mbdd_search::{Lengths, Limits, Search};
 use mbdd_table::{CodeTable, Grid};
 
 use super::one_code::described;
@@ -13,10 +13,21 @@ pub(super) fn run(
     name: &str,
     table: &CodeTable,
     max_length: Option<u8>,
+    limits: Limits,
     search: &Search,
     page: &mut Page,
 ) -> Result<(), Error> {
-    let found = search.run(table.source(), &allowed_lengths(table, max_length))?;
+    let lengths = allowed_lengths(table, max_length);
+    let (found, place) = if limits == Limits::new() {
+        (search.run(table.source(), &lengths)?, Vec::new())
+    } else {
+        let choice = search.within(table.source(), &lengths, limits)?;
+        let place = [
+            ("family", choice.family.to_string().into()),
+            ("overhead_percent", choice.overhead_percent.into()),
+        ];
+        (choice.found, place.map(|(key, value)| (key.into(), value)).into())
+    };
     let (own, canonical) = (described(found.profile.delay), described(found.canonical));
     let replayed = found.sample.and_then(|sample| sample.whole.mean_delay());
     let replayed = replayed.map(|bits| format!(" On the sample itself it waits {bits:.4} bits."));
@@ -24,7 +35,9 @@ pub(super) fn run(
         "{name}: the code found waits {own}, and the canonical one {canonical}.{}",
         replayed.unwrap_or_default()
     ));
-    page.table_and_data(name, &Grid::of_figures(&search_figures(table, &found)?))?;
+    let mut figures = search_figures(table, &found)?;
+    figures.extend(place);
+    page.table_and_data(name, &Grid::of_figures(&figures))?;
     let name = format!("{name}-code");
     let table = found_table(table, &found)?;
     page.table_and_data(&name, &table.grid())?;

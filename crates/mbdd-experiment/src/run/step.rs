@@ -1,11 +1,12 @@
 //! One step of an experiment: checked when it is read, and then run.
 
-use mbdd_search::{Effort, Search};
+use mbdd_search::{Effort, Limits, Search};
 use mbdd_sim::Simulation;
 use mbdd_table::CodeTable;
 
 use super::{
     anti_uniform,
+    channel::{self, ChannelStudy},
     config::{Config, Kind, StepKeys},
     correlation,
     files::Files,
@@ -37,7 +38,8 @@ enum Job {
     Tree(CodeTable),
     Trace(Trace),
     Analyze { table: CodeTable, simulate: bool },
-    Search { table: CodeTable, max_length: Option<u8> },
+    Search { table: CodeTable, max_length: Option<u8>, limits: Limits },
+    Channel(ChannelStudy),
     Tradeoff { table: CodeTable, max_length: Option<u8> },
     Correlation(Survey),
 }
@@ -50,9 +52,19 @@ impl Step {
         line: usize,
         earlier: &[Self],
     ) -> Result<Self, Error> {
+        let symbols = match keys.symbols.as_ref().map(|list| &list.0[..]) {
+            _ if keys.kind == Kind::Channel => None,
+            None => None,
+            Some(&[symbols]) => Some(symbols),
+            Some(_) => {
+                return Err(Error::config(
+                    "only a channel takes a list of `symbols`: give one number",
+                ));
+            }
+        };
         let sampling = Sampling {
             strings: keys.strings.or(config.strings).unwrap_or(Simulation::DEFAULT_STRINGS),
-            symbols: keys.symbols.or(config.symbols).unwrap_or(Simulation::DEFAULT_SYMBOLS),
+            symbols: symbols.or(config.symbols).unwrap_or(Simulation::DEFAULT_SYMBOLS),
             seed: keys.seed.or(config.seed).unwrap_or_default(),
             start: keys.start.or(config.start).unwrap_or_default().0,
             early: keys.early.or(config.early).unwrap_or_default(),
@@ -73,7 +85,10 @@ impl Step {
                 Job::Trace(Trace::new(&keys.code_table(files)?, bits, sampling.early)?)
             }
             Kind::Analyze => Job::Analyze { table: keys.code_table(files)?, simulate },
-            Kind::Search => Job::Search { table: keys.code_table(files)?, max_length },
+            Kind::Search => {
+                Job::Search { table: keys.code_table(files)?, max_length, limits: keys.limits()? }
+            }
+            Kind::Channel => Job::Channel(channel::configured(keys, files, sampling.seed)?),
             Kind::Tradeoff => Job::Tradeoff { table: keys.code_table(files)?, max_length },
             Kind::Correlation => Job::Correlation(Survey::new(keys, files, None)?),
         };
@@ -104,6 +119,9 @@ impl Step {
     pub fn shorten(&mut self) {
         self.sampling.strings = (self.sampling.strings / 20).max(self.sampling.strings.min(200));
         self.search = self.search.clone().effort(Effort::Low);
+        if let Job::Channel(study) = &mut self.job {
+            study.shorten();
+        }
     }
 
     pub fn run(&self, page: &mut Page, tracker: &Tracker<'_>) -> Result<(), Error> {
@@ -121,9 +139,12 @@ impl Step {
             Job::Analyze { table, simulate } => {
                 one_code::analyze(name, table, simulate.then_some(*sampling), page)
             }
-            Job::Search { table, max_length } => {
-                search::run(name, table, *max_length, search, page)
+            Job::Search { table, max_length, limits } => {
+                search::run(name, table, *max_length, *limits, search, page)
             }
+            Job::Channel(study) => study
+                .run(search, |done, total| tracker.advance(done, total))
+                .and_then(|results| results.add_to(page, name)),
             Job::Tradeoff { table, max_length } => {
                 search::tradeoff(name, table, *max_length, search, page)
             }

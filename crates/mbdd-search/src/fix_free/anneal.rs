@@ -1,5 +1,7 @@
 //! The heuristic: change one level of a code, rebuild those below it, and anneal on the size.
 
+use std::collections::BTreeSet;
+
 use huffcode::Codeword;
 use rand::{Rng, RngExt, SeedableRng};
 use rayon::prelude::*;
@@ -17,10 +19,19 @@ const FRESH: f64 = 0.03;
 const PENALTY: f64 = 0.06;
 /// The work of counting the spoiled symbols, for each bit of the codewords.
 const SPOILED_WORK: u64 = 12;
+/// A small alphabet has few good codes. After so many moves, and so many times as many for each
+/// symbol, nothing is left to try.
+const MOVES_FOR_NONE: f64 = 40.0;
+const MOVES_PER_SYMBOL: f64 = 2.5;
+/// Words of one parity are never too near, so a level leans toward one.
+const OTHER_PARITY: f64 = 2.0;
 
 pub fn search(task: &Task, search: &Search, work: u64) -> Draft {
     let symbols = task.ranking.symbols.len() as u64;
-    let chains = (((work / (200 + 50 * symbols)) as f64).sqrt() * 0.03) as usize;
+    let per_move = 200 + 50 * symbols;
+    let all_tried = MOVES_FOR_NONE * MOVES_PER_SYMBOL.powi(symbols as i32) * per_move as f64;
+    let work = work.min(all_tried as u64);
+    let chains = (((work / per_move) as f64).sqrt() * 0.03) as usize;
     let chains = chains.clamp(2, 64).next_multiple_of(2);
     let mut random = Random::seed_from_u64(search.seed);
     let seeds: Vec<u64> = (0..chains).map(|_| random.next_u64()).collect();
@@ -42,6 +53,14 @@ fn fixed_length(task: &Task) -> Draft {
     let symbols = task.ranking.symbols.len() as u64;
     let length = symbols.next_power_of_two().ilog2().max(1) as u8;
     let spread = |rank: u64| (rank << 1 | rank >> (length - 1)) & ((1 << length) - 1);
+    if task.shape.has_distance_2 {
+        let with_parity =
+            |rank: u64| Codeword::new(rank << 1 | u64::from(rank.count_ones() % 2), length + 1);
+        return Draft {
+            words: (0..symbols).filter_map(with_parity).collect(),
+            size: (length + 1).into(),
+        };
+    }
     let words = (0..symbols).filter_map(|rank| Codeword::new(spread(rank), length)).collect();
     Draft { words, size: length.into() }
 }
@@ -156,8 +175,12 @@ impl Builder<'_> {
         let is_changed = front.level == change.level;
         let mut kept: Vec<u64> = own.iter().map(|word| word.value()).collect();
         kept.sort_unstable();
+        let has_distance_2 = self.task.shape.has_distance_2;
+        let parity = has_distance_2.then(|| self.random.random_range(0..2));
         let merit = |word: u64| {
             let noise = if is_changed { 4.0 } else { change.noise } * self.random.random::<f64>();
+            let noise =
+                noise + if parity == Some(word.count_ones() % 2) { OTHER_PARITY } else { 0.0 };
             let is_old = kept.binary_search(&word).is_ok();
             (if is_old { noise - 100.0 } else { noise + f64::from(front.harm(word)) }, word)
         };
@@ -166,6 +189,15 @@ impl Builder<'_> {
         let mut candidates: Vec<(f64, u64)> = allowed.map(merit).collect();
         self.work += 4 * candidates.len() as u64;
         candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+
+        if has_distance_2 {
+            let mut apart = BTreeSet::new();
+            let is_near = |apart: &BTreeSet<u64>, word: u64| {
+                (0..front.level).any(|bit| apart.contains(&(word ^ 1 << bit)))
+            };
+            self.work += u64::from(front.level) * candidates.len() as u64;
+            candidates.retain(|&(_, word)| !is_near(&apart, word) && apart.insert(word));
+        }
 
         let remaining = &self.task.ranking.remaining;
         let (left, open) = (remaining.len() - 1 - placed, front.open.len());

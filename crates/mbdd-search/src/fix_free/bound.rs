@@ -33,16 +33,21 @@ impl Tree<'_> {
         let word = |value| Codeword::new(value, front.level);
         let candidates: Vec<Codeword> = front.candidates().filter_map(word).collect();
         let left = self.task.ranking.symbols.len() - self.words.len();
-        if let Some(last) = candidates.get(..left) {
+        let mut last = Vec::new();
+        for word in &candidates {
+            if last.len() < left && !self.is_too_near(&last, *word) {
+                last.push(*word);
+            }
+        }
+        if last.len() == left {
             if self.is_better(size) {
-                *self.best = Draft { words: [&self.words, last].concat(), size };
+                *self.best = Draft { words: [&self.words[..], &last].concat(), size };
             }
             return Some(());
         }
-        if front.level == self.task.max_length {
-            return Some(());
-        }
-        for count in (0..=candidates.len()).rev() {
+        // With a least distance, another choice may have room for all.
+        let fewest = if front.level == self.task.max_length { left } else { 0 };
+        for count in (fewest..=candidates.len().min(left)).rev() {
             let placed = self.words.len() + count;
             let size = size + self.task.ranking.remaining[placed];
             let bound = size + self.bounds.rest(placed, 2 * (front.open.len() - count));
@@ -60,6 +65,10 @@ impl Tree<'_> {
         (first, size, bound): (usize, f64, f64),
     ) -> Option<()> {
         if count == 0 && self.is_better(bound) {
+            if self.words.len() == self.task.ranking.symbols.len() {
+                *self.best = Draft { words: self.words.clone(), size };
+                return Some(());
+            }
             let mut next = front.clone();
             next.descend(&self.words[first..], usize::MAX, MAX_WIDTH);
             return self.level(&next, size);
@@ -68,11 +77,23 @@ impl Tree<'_> {
             if !self.is_better(bound) {
                 break;
             }
+            if self.task.shape.has_distance_2 {
+                self.work = self.work.checked_sub(1 + count as u64)?;
+                if self.is_too_near(&self.words[first..], candidates[at]) {
+                    continue;
+                }
+            }
             self.words.push(candidates[at]);
             self.subsets(front, &candidates[at + 1..], count - 1, (first, size, bound))?;
             self.words.pop();
         }
         Some(())
+    }
+
+    fn is_too_near(&self, level: &[Codeword], word: Codeword) -> bool {
+        let shape = self.task.shape;
+        shape.has_distance_2
+            && level.iter().any(|other| shape.are_too_near(other.value(), word.value()))
     }
 
     fn is_better(&self, size: f64) -> bool {

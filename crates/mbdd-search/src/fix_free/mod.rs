@@ -3,6 +3,7 @@
 mod anneal;
 mod bound;
 mod front;
+mod symmetric;
 
 use huffcode::{Codeword, MAX_LENGTH, PrefixCode, Source};
 
@@ -25,6 +26,28 @@ struct Draft {
     size: f64,
 }
 
+/// What a fix-free code must be besides.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Shape {
+    /// Each codeword is a palindrome.
+    pub is_symmetric: bool,
+    /// No flipped bit turns a codeword into another.
+    pub has_distance_2: bool,
+}
+
+impl Shape {
+    /// Whether two words of one length are too alike.
+    fn are_too_near(self, a: u64, b: u64) -> bool {
+        self.has_distance_2 && (a ^ b).is_power_of_two()
+    }
+
+    /// Whether a palindrome rules out one that is no shorter.
+    fn excludes(self, word: Codeword, later: Codeword) -> bool {
+        word.is_prefix_of(later)
+            || word.length() == later.length() && self.are_too_near(word.value(), later.value())
+    }
+}
+
 /// What to build: a prefix code whose first `protected` codewords end no other.
 struct Task {
     ranking: Ranking,
@@ -32,13 +55,29 @@ struct Task {
     max_length: u8,
     source: Source,
     max_spoiled: Option<f64>,
+    shape: Shape,
 }
 
 impl Task {
     fn new(source: &Source, protected: usize, max_length: u8) -> Result<Self, Error> {
         source.limited_lengths(max_length)?;
         let ranking = Ranking::new(source);
-        Ok(Self { ranking, protected, max_length, source: source.clone(), max_spoiled: None })
+        Ok(Self {
+            ranking,
+            protected,
+            max_length,
+            source: source.clone(),
+            max_spoiled: None,
+            shape: Shape::default(),
+        })
+    }
+
+    /// One in which every codeword is protected.
+    fn fix_free(source: &Source, max_length: u8, shape: Shape) -> Result<Self, Error> {
+        let task = Self { shape, ..Self::new(source, usize::MAX, max_length)? };
+        // The search starts from words of one length with a parity bit.
+        let has_room = task.ranking.symbols.len() as u128 <= 1 << (max_length - 1);
+        if shape.has_distance_2 && !has_room { Err(Error::NoRoom(max_length)) } else { Ok(task) }
     }
 
     /// The symbols that a flipped bit spoils, over the most allowed. 0 without a limit.
@@ -88,7 +127,7 @@ impl Search {
         work: u64,
     ) -> Result<FixFree, Error> {
         check_max_spoiled(max_spoiled)?;
-        let task = Task::new(source, usize::MAX, max_length)?;
+        let task = Task::fix_free(source, max_length, self.shape)?;
         let task = Task { max_spoiled: Some(max_spoiled), ..task };
         let limited = task.code(&anneal::search(&task, self, work - work / 16))?;
         // The limit may not bind, and only then can there be a proof.
@@ -105,7 +144,12 @@ impl Search {
         max_length: u8,
         work: u64,
     ) -> Result<FixFree, Error> {
-        let task = Task::new(source, usize::MAX, max_length)?;
+        let task = Task::fix_free(source, max_length, self.shape)?;
+        if self.shape.is_symmetric {
+            let (best, proven_optimal) =
+                symmetric::search(&task, work, &self.progress).ok_or(Error::NoRoom(max_length))?;
+            return Ok(FixFree { code: task.code(&best)?, proven_optimal });
+        }
         // A short anneal gives the bound that settles most small cases. The rest get the full one.
         let mut best = anneal::search(&task, self, work / 256);
         let mut proven_optimal = bound::improve(&task, &mut best, work / 256);

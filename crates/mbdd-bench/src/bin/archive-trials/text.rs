@@ -40,9 +40,10 @@ fn score(plain: &[u8], damaged: &[u8], later: usize, guess: bool) -> Result<[f64
     for region in
         report.regions.iter().filter(|region| region.trust != Trust::Lost || region.is_guessed)
     {
-        for offset in region.range.start as usize..region.range.end as usize {
-            is_right[offset] = plain.get(offset) == saved.get(offset);
-            right_guesses += usize::from(region.is_guessed && is_right[offset]);
+        let range = region.range.start as usize..region.range.end as usize;
+        for (offset, is_right) in range.clone().zip(&mut is_right[range]) {
+            *is_right = plain.get(offset) == saved.get(offset);
+            right_guesses += usize::from(region.is_guessed && *is_right);
         }
     }
     let later: Vec<(&u8, bool)> = plain.iter().zip(is_right).skip(later).collect();

@@ -1,0 +1,38 @@
+//! Archives from outside writers, damaged and recovered.
+
+mod document;
+mod tarball;
+mod zipped;
+
+use std::{fs, path::Path};
+
+use mbdd_archive::{Archive, Condition};
+use mbdd_testkit::{gzip::prose, noise};
+use proptest::{prelude::ProptestConfig, test_runner::RngSeed};
+
+type File = (String, Vec<u8>);
+
+fn files(count: u64) -> Vec<File> {
+    let file = |n: u64| (format!("src/file{n}.txt"), prose(2000 + 731 * (n as usize % 7), n));
+    (0..count).map(file).collect()
+}
+
+fn overwrite(bytes: &mut [u8], seed: u64) {
+    bytes.iter_mut().zip(noise(seed)).for_each(|(byte, draw)| *byte = (draw >> 8) as u8);
+}
+
+fn seeded(cases: u32) -> ProptestConfig {
+    let rng_seed = RngSeed::Fixed(1);
+    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
+}
+
+/// The names of the files that are said to be exact. Each must be.
+fn trusted<'a>(archive: &'a Archive, root: &Path, originals: &[File]) -> Vec<&'a str> {
+    let entries = archive.entries.iter().filter(|entry| entry.condition <= Condition::Unverified);
+    let check = |entry: &'a mbdd_archive::Entry| {
+        let path = root.join(entry.condition.to_string()).join(&entry.name);
+        assert!(originals.contains(&(entry.name.clone(), fs::read(path).unwrap())), "{entry:?}");
+        entry.name.as_str()
+    };
+    entries.map(check).collect()
+}

@@ -1,0 +1,126 @@
+use std::{
+    io::{Cursor, Read, Seek, Write},
+    ops::Range,
+};
+
+use mbdd_archive::{Condition, Folder, extract_zip, rebuild_zip};
+use mbdd_damage::Options;
+use proptest::prelude::*;
+use zip::{CompressionMethod, ZipArchive, ZipWriter, write::SimpleFileOptions};
+
+use crate::{File, files, overwrite, seeded, trusted};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Style {
+    is_streamed: bool,
+    is_stored: bool,
+    is_zip64: bool,
+}
+
+pub fn zip(files: &[File], style: Style) -> Vec<u8> {
+    fn fill(mut writer: ZipWriter<impl Write + Seek>, files: &[File], style: Style) {
+        let method =
+            if style.is_stored { CompressionMethod::Stored } else { CompressionMethod::Deflated };
+        let options =
+            SimpleFileOptions::default().compression_method(method).large_file(style.is_zip64);
+        for (name, contents) in files {
+            writer.start_file(name, options).unwrap();
+            writer.write_all(contents).unwrap();
+        }
+        writer.finish().unwrap();
+    }
+    let mut file = Vec::new();
+    match style.is_streamed {
+        true => fill(ZipWriter::new_stream(&mut file), files, style),
+        false => fill(ZipWriter::new(Cursor::new(&mut file)), files, style),
+    }
+    file
+}
+
+/// The entries, by an outside reader that checks their checksums.
+pub fn read(file: &[u8]) -> Vec<File> {
+    let mut reader = ZipArchive::new(Cursor::new(file)).unwrap();
+    let entry = |index| {
+        let (mut entry, mut contents) = (reader.by_index(index).unwrap(), Vec::new());
+        entry.read_to_end(&mut contents).unwrap();
+        (String::from_utf8_lossy(entry.name_raw()).into(), contents)
+    };
+    (0..ZipArchive::new(Cursor::new(file)).unwrap().len()).map(entry).collect()
+}
+
+/// The bytes of each entry, and the start of the directory.
+fn layout(file: &[u8]) -> (Vec<Range<usize>>, usize) {
+    let mut reader = ZipArchive::new(Cursor::new(file)).unwrap();
+    let directory = reader.central_directory_start() as usize;
+    let start = |index| reader.by_index(index).map(|entry| entry.header_start() as usize).ok();
+    let starts: Vec<usize> = (0..).map_while(start).chain([directory]).collect();
+    (starts.windows(2).map(|pair| pair[0]..pair[1]).collect(), directory)
+}
+
+#[test]
+fn an_intact_archive_is_copied() {
+    let (file, mut saved) = (zip(&files(3), Style::default()), Vec::new());
+    let archive = rebuild_zip(Cursor::new(&file), Options::default(), &mut saved).unwrap();
+    assert!(saved == file && archive.report.is_whole());
+}
+
+#[test]
+fn the_directory_stands_in_for_a_lost_header() {
+    let originals = files(3);
+    let (mut file, mut saved) = (zip(&originals, Style::default()), Vec::new());
+    let second = layout(&file).0[1].start;
+    overwrite(&mut file[second..second + 40], 1);
+    rebuild_zip(Cursor::new(&file), Options::default(), &mut saved).unwrap();
+    assert!(read(&saved) == originals);
+}
+
+#[test]
+fn a_stored_archive_within_stays_one_entry() {
+    let inner = ("inner.zip".into(), zip(&files(2), Style::default()));
+    let originals = [inner, ("last".into(), b"the end".to_vec())];
+    for is_streamed in [false, true] {
+        let file = zip(&originals, Style { is_streamed, is_stored: true, ..Style::default() });
+        let mut saved = Vec::new();
+        rebuild_zip(Cursor::new(&file[..layout(&file).1]), Options::default(), &mut saved).unwrap();
+        assert!(read(&saved) == originals);
+    }
+}
+
+#[test]
+fn encrypted_entries_and_other_methods_are_named_and_passed_over() {
+    const FLAGS: usize = 6;
+    const METHOD: usize = 8;
+    let mut file = zip(&files(3), Style::default());
+    let (entries, directory) = layout(&file);
+    file[entries[0].start + FLAGS] |= 1;
+    file[entries[1].start + METHOD] = 12;
+    let archive = rebuild_zip(Cursor::new(&file[..directory]), Options::default(), Vec::new());
+    let entries = archive.unwrap().entries;
+    let conditions: Vec<_> = entries.iter().map(|entry| entry.condition).collect();
+    assert_eq!(conditions, [Condition::Skipped, Condition::Skipped, Condition::Verified]);
+    assert!(entries[0].notes[0].contains("encrypted") && entries[1].notes[0].contains("bzip2"));
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+    #[test]
+    fn every_untouched_entry_is_verified(
+        [is_streamed, is_stored, is_zip64, has_directory] in any::<[bool; 4]>(),
+        place in any::<prop::sample::Index>(),
+        size in 1..3000usize,
+    ) {
+        let (originals, desk) = (files(12), tempfile::tempdir().unwrap());
+        let mut file = zip(&originals, Style { is_streamed, is_stored, is_zip64 });
+        let (entries, directory) = layout(&file);
+        file.truncate(if has_directory { file.len() } else { directory });
+        let start = place.index(file.len() - size);
+        overwrite(&mut file[start..start + size], 1);
+        let folder = Folder::new(desk.path(), false).unwrap();
+        let archive = extract_zip(Cursor::new(&file), Options::default(), folder).unwrap();
+        let trusted = trusted(&archive, desk.path(), &originals);
+        for ((name, _), bytes) in originals.iter().zip(entries) {
+            let is_touched = bytes.start < start + size && start < bytes.end;
+            prop_assert!(is_touched || trusted.contains(&name.as_str()), "{name}");
+        }
+    }
+}
