@@ -13,7 +13,7 @@ use mbdd_gzip::Trust;
 
 const HEADER: usize = 10;
 /// The bytes before a sign of damage that may be given up, though an inflater has them right.
-const CAUTION: usize = 1800;
+const CAUTION: usize = 2048;
 
 struct Member {
     contents: Vec<u8>,

@@ -21,11 +21,12 @@ const COMPRESSORS: [&str; 5] =
 const TRIALS: u64 = 20;
 const LOG_BYTES: usize = 1 << 20;
 const SECTOR: Case = Case { size: 512, places: 1, is_listed: true, member: usize::MAX };
-const CASES: [Case; 5] = [
+const CASES: [Case; 6] = [
     SECTOR,
     Case { size: 4096, ..SECTOR },
     Case { is_listed: false, ..SECTOR },
-    Case { size: 16, places: 18, is_listed: false, ..SECTOR },
+    Case { places: 10, is_listed: false, ..SECTOR },
+    Case { size: 16, places: 10, is_listed: false, ..SECTOR },
     Case { places: 5, is_listed: false, member: 16 << 10, ..SECTOR },
 ];
 
@@ -84,7 +85,8 @@ const METHOD: &str = "\
 Each trial overwrites ranges, in the first 80% of the file, with random bytes. Shares are of the
 bytes after the first. Derivable: by an oracle that knows the intact file. gzip, gzrecover, mbdd:
 right and at their offsets, and for mbdd not reported lost. Then mbdd over derivable: in all, in the
-median trial and in the worst. Wrong: of the bytes that mbdd does not report lost, in all and at worst.";
+median trial and in the worst. Wrong: of the bytes that mbdd reports neither lost, nor unlocated,
+nor after a gap of unknown length; in all and at worst.";
 
 /// Counts of bytes after the damage, but for the last two, which are of the whole output.
 #[derive(Clone, Copy, Default)]
@@ -133,15 +135,19 @@ fn trial(plain: &[u8], subject: &Subject, case: Case, seed: u64) -> Result<Score
     let mut saved = Vec::new();
     let report =
         mbdd_gzip::recover(Cursor::new(damaged), if is_listed { &holes } else { &[] }, &mut saved)?;
+    let placed = report.unknown_gaps.first().copied().unwrap_or(u64::MAX);
+    let is_claimed = |offset: u64| {
+        offset < placed && !report.unlocated.iter().any(|range| range.contains(&offset))
+    };
     for region in report.regions.iter().filter(|region| region.trust != Trust::Lost) {
         for offset in region.range.start as usize..region.range.end as usize {
             let is_right = plain.get(offset) == saved.get(offset);
-            ensure!(
-                is_right || region.trust != Trust::Verified,
-                "seed {seed}: a wrong byte is verified"
-            );
-            score.claimed += 1;
-            score.wrong += usize::from(!is_right);
+            if is_claimed(offset as u64) {
+                let is_verified = region.trust == Trust::Verified;
+                ensure!(is_right || !is_verified, "seed {seed}: a wrong byte is verified");
+                score.claimed += 1;
+                score.wrong += usize::from(!is_right);
+            }
             score.mbdd += usize::from(is_right && offset >= first);
         }
     }

@@ -161,10 +161,13 @@ impl Job<'_> {
         let is_document =
             kind::is_document(path) || output::is_stdout(path) && kind::is_document(self.input);
         Ok(match (kind, kind.stream_format()) {
-            (_, Some(format)) => (
-                mbdd_gzip::Recovery::from(options).format(format).run(input, output)?,
-                Detail::None,
-            ),
+            (_, Some(format)) => {
+                let result = mbdd_gzip::Recovery::from(options).format(format).run(input, output);
+                if let Err(error @ mbdd_gzip::Error::NothingFound) = &result {
+                    bail!("{error}; if it is a zlib, ZIP, JPEG or .mbd file, say so with --as");
+                }
+                (result?, Detail::None)
+            }
             (Kind::Jpeg, _) => self.photo(input, options, output)?,
             (Kind::Zip, _) if is_document => {
                 entries(mbdd_archive::rebuild_document(input, options, output)?)

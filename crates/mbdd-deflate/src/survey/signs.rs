@@ -34,7 +34,8 @@ impl Survey<'_, '_> {
                 }
                 false
             }
-            Attempt::Open(_) => record.shows_habit(),
+            // ISA-L keeps the habit for long, and then breaks it in clusters.
+            Attempt::Open(_) => record.shows_habit() && record.false_alarms == 0,
             Attempt::Broken => {
                 let cursor = damage.cut.cursor.clone();
                 record.shows_habit() && decodes(self.source, self.framing, cursor)? != Some(true)

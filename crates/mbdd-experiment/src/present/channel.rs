@@ -186,11 +186,13 @@ impl ChannelResults {
             (row.noise().level.as_f64().unwrap_or(0.0), row.outcome.symbol_error_rate.mean)
         };
         let series = self.series(rows, Mark::Curve, at);
+        let is_rate = matches!(rows[0].channel, Channel::Flip(_));
+        let x_scale = if is_rate { Scale::Log } else { Scale::Linear };
         Chart {
             title,
             x_label: rows[0].noise().axis,
             y_label: "symbol error rate",
-            y_scale: Scale::Log,
+            scales: [x_scale, Scale::Log],
             series,
         }
         .svg()
@@ -203,7 +205,7 @@ impl ChannelResults {
             (row.overhead_percent, row.outcome.lost.mean + row.outcome.wrong.mean)
         });
         let (x_label, y_label) = ("extra size over a Huffman code (%)", "symbols lost or wrong");
-        Chart { title, x_label, y_label, y_scale: Scale::Linear, series }.svg()
+        Chart { title, x_label, y_label, scales: [Scale::Linear; 2], series }.svg()
     }
 
     pub(crate) fn add_to(&self, page: &mut Page, name: &str) -> Result<(), Error> {

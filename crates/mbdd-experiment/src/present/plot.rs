@@ -32,6 +32,41 @@ pub(crate) enum Scale {
     Log,
 }
 
+impl Scale {
+    /// Where a value lies on the axis.
+    fn place(self, value: f64) -> Option<f64> {
+        match self {
+            Self::Linear => Some(value),
+            Self::Log => (value > 0.0).then(|| value.log10()),
+        }
+    }
+
+    /// The axis for these places, and the most ticks on it.
+    fn axis(self, places: impl Iterator<Item = f64>) -> (Range<f64>, usize) {
+        let span =
+            places.map(|value| value..value).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+        let Range { mut start, mut end } = span.unwrap_or(0.0..1.0);
+        let mut ticks = 11;
+        if self == Self::Log {
+            (start, end) = (start.floor(), end.ceil());
+            ticks = (end - start) as usize + 2;
+        }
+        let is_wide = end - start > 1e-9 * end.abs();
+        let margin = if is_wide { 0.05 * (end - start) } else { 0.5 + 0.01 * end.abs() };
+        (start - margin..end + margin, ticks)
+    }
+
+    fn label(self, place: f64) -> String {
+        let plain = |value: f64| ((value * 1e6).round() / 1e6 + 0.0).to_string();
+        match self {
+            Self::Linear => plain(place),
+            Self::Log if place.fract() != 0.0 => String::new(),
+            Self::Log if place < -4.0 => format!("1e{place}"),
+            Self::Log => plain(10f64.powf(place)),
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mark {
     Line,
@@ -55,7 +90,8 @@ pub(crate) struct Chart<'a> {
     pub title: &'a str,
     pub x_label: &'a str,
     pub y_label: &'a str,
-    pub y_scale: Scale,
+    /// Of x and of y.
+    pub scales: [Scale; 2],
     pub series: Vec<Series>,
 }
 
@@ -68,24 +104,9 @@ impl Chart<'_> {
 
     /// A series' points, on the scale of the axes.
     fn points(&self, series: &Series) -> Vec<(f64, f64)> {
-        let scaled = |&(x, y): &(f64, f64)| match self.y_scale {
-            Scale::Linear => Some((x, y)),
-            Scale::Log => (y > 0.0).then(|| (x, y.log10())),
-        };
+        let [x_scale, y_scale] = self.scales;
+        let scaled = |&(x, y): &(f64, f64)| x_scale.place(x).zip(y_scale.place(y));
         series.points.iter().filter_map(scaled).collect()
-    }
-
-    fn range(&self, coordinate: impl Fn((f64, f64)) -> f64) -> Range<f64> {
-        let values = self.series.iter().flat_map(|series| self.points(series)).map(coordinate);
-        let range =
-            values.map(|value| value..value).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
-        let Range { start, end } = range.unwrap_or(0.0..1.0);
-        let margin = if end - start > 1e-9 * end.abs() {
-            0.05 * (end - start)
-        } else {
-            0.5 + 0.01 * end.abs()
-        };
-        start - margin..end + margin
     }
 
     /// Each series with its colour.
@@ -137,25 +158,21 @@ impl Chart<'_> {
     }
 
     fn draw_plot(&self, area: &DrawingArea<SVGBackend, Shift>) -> Result<(), Box<dyn Error>> {
-        let (mut y_range, mut y_ticks) = (self.range(|point| point.1), 11);
-        if self.y_scale == Scale::Log {
-            y_range = y_range.start.floor()..y_range.end.ceil();
-            y_ticks = (y_range.end - y_range.start) as usize + 1;
-        }
+        let [x_scale, y_scale] = self.scales;
+        let points = || self.series.iter().flat_map(|series| self.points(series));
+        let (x_range, x_ticks) = x_scale.axis(points().map(|(x, _)| x));
+        let (y_range, y_ticks) = y_scale.axis(points().map(|(_, y)| y));
         let mut chart = ChartBuilder::on(area)
             .caption(self.title, ("sans-serif", 20))
             .margin(14)
             .x_label_area_size(48)
             .y_label_area_size(64)
-            .build_cartesian_2d(self.range(|point| point.0), y_range)?;
-        let tick = |value: &f64| ((value * 1e6).round() / 1e6 + 0.0).to_string();
-        let power = |exponent: &f64| {
-            if *exponent < -3.0 { format!("1e{exponent}") } else { tick(&10f64.powf(*exponent)) }
-        };
+            .build_cartesian_2d(x_range, y_range)?;
         (chart.configure_mesh().x_desc(self.x_label).y_desc(self.y_label))
+            .x_labels(x_ticks)
             .y_labels(y_ticks)
-            .x_label_formatter(&tick)
-            .y_label_formatter(if self.y_scale == Scale::Log { &power } else { &tick })
+            .x_label_formatter(&|&place| x_scale.label(place))
+            .y_label_formatter(&|&place| y_scale.label(place))
             .label_style(("sans-serif", 16))
             .max_light_lines(0)
             .bold_line_style(BLACK.mix(0.08))
@@ -224,7 +241,7 @@ pub fn frontier_plot(frontier: &Frontier) -> String {
         title: "Size against delay",
         x_label: "extra size over a Huffman code (%)",
         y_label: if is_mean { "mean delay (bits)" } else { "symbol delay (bits)" },
-        y_scale: Scale::Linear,
+        scales: [Scale::Linear; 2],
         series,
     }
     .svg()

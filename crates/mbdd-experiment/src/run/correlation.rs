@@ -82,8 +82,13 @@ pub(super) fn run(
         });
         let series = series.collect();
         let title = &format!("Delay against {}", x_label.split(" (").next().unwrap_or(x_label));
-        let chart =
-            Chart { title, x_label, y_label: "mean delay (bits)", y_scale: Scale::Linear, series };
+        let chart = Chart {
+            title,
+            x_label,
+            y_label: "mean delay (bits)",
+            scales: [Scale::Linear; 2],
+            series,
+        };
         page.figure(&format!("{name}-{}", key.replace('_', "-")), chart.svg())?;
     }
     Ok(())

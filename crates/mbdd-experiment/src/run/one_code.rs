@@ -48,7 +48,7 @@ pub(super) fn decision_plot(
         title,
         x_label: "decision index",
         y_label: "mean delay (bits)",
-        y_scale: Scale::Linear,
+        scales: [Scale::Linear; 2],
         series,
     };
     page.figure(name, chart.svg())?;
