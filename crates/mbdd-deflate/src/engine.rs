@@ -82,6 +82,21 @@ impl<'a> Engine<'a> {
         Ok(stream.and_then(|stream| trust::whole(stream, framing.checksum(), Repair::default(), 1)))
     }
 
+    /// The same for a stream whose bytes and whose size are stated outside it. Damage to its end
+    /// mark alone then costs nothing.
+    pub fn verify_contents(
+        &mut self,
+        framing: &dyn Framing,
+        bytes: std::ops::Range<Byte>,
+        size: u64,
+    ) -> Result<Option<Plan>> {
+        self.pass.set(Pass::Verify);
+        let stream = self.inflater.check_up_to(&mut self.source, framing, bytes.start, size)?;
+        let Some(mut stream) = stream else { return Ok(None) };
+        stream.end = bytes.end;
+        Ok(trust::whole(stream, framing.checksum(), Repair::default(), 1))
+    }
+
     /// The plan for a stream that ends before the byte `end`, whatever state it is in. `None` if its
     /// start is lost, and no block is found before the next stream.
     pub fn plan(&mut self, framing: &dyn Framing, start: Start, end: Byte) -> Result<Option<Plan>> {

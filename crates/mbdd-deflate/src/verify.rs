@@ -76,11 +76,22 @@ impl Inflater {
         framing: &dyn Framing,
         start: Byte,
     ) -> Result<Option<Inflated>> {
+        self.check_up_to(source, framing, start, u64::MAX)
+    }
+
+    /// The same, but the stream is taken to end once it has made `size` bytes.
+    pub fn check_up_to(
+        &mut self,
+        source: &mut Source,
+        framing: &dyn Framing,
+        start: Byte,
+        size: u64,
+    ) -> Result<Option<Inflated>> {
         let mut hasher = framing.checksum().hasher();
         let mut kept = std::mem::take(&mut self.kept);
         kept.clear();
         self.kept_from = None;
-        let end = self.inflate(source, start, |bytes| {
+        let end = self.inflate(source, start, size, |bytes| {
             hasher.update(bytes);
             if kept.len() + bytes.len() <= MAX_KEPT {
                 kept.extend_from_slice(bytes);
@@ -107,7 +118,7 @@ impl Inflater {
         if self.kept_from == Some(stream.start) {
             return take(&self.kept).map(|()| true);
         }
-        let end = self.inflate(source, stream.start, take)?;
+        let end = self.inflate(source, stream.start, stream.length, take)?;
         Ok(end.is_some() && self.state.total_out() == stream.length)
     }
 
@@ -116,6 +127,7 @@ impl Inflater {
         &mut self,
         source: &mut Source,
         start: Byte,
+        size: u64,
         mut take: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<Option<Byte>> {
         self.state.reset(false);
@@ -125,13 +137,15 @@ impl Inflater {
             let bit = (start + read).first_bit();
             let stretch = source.stretch(bit, |_| false)?;
             let input = stretch.bytes(bit..stretch.end);
-            let status = self.state.decompress(input, &mut self.batch, FlushDecompress::None);
+            let room = &mut self.batch[..(size - written).min(BATCH as u64) as usize];
+            let status = self.state.decompress(input, room, FlushDecompress::None);
             let end = start + self.state.total_in();
             source.budget.spend(bit..end.first_bit());
             let made = (self.state.total_out() - written) as usize;
             take(&self.batch[..made])?;
             match status {
                 Ok(Status::StreamEnd) => return Ok(Some(end)),
+                _ if self.state.total_out() == size => return Ok(Some(end)),
                 Ok(_) if made > 0 || self.state.total_in() > read => {}
                 _ => return Ok(None),
             }

@@ -173,6 +173,16 @@ impl<'a, 'b> Unzipper<'a, 'b> {
                     return Ok(Some(Data::Deflated(plan)));
                 }
             }
+            if let Some(local) = site.local.as_ref().filter(|_| method == DEFLATED && sums.size > 0)
+            {
+                let data = local.end..local.end + sums.compressed;
+                if data.end <= bytes.end
+                    && let Some(plan) =
+                        self.engine.verify_contents(&Stated(Some(sums)), data, sums.size)?
+                {
+                    return Ok(Some(Data::Deflated(plan)));
+                }
+            }
             if sums.size == 0 && sums.crc == 0 && site.listed.is_some() {
                 return Ok(Some(Data::Stored { bytes: bytes.end..bytes.end, is_verified: true }));
             }

@@ -75,6 +75,16 @@ fn the_directory_stands_in_for_a_lost_header() {
 }
 
 #[test]
+fn damage_to_the_end_mark_alone_costs_nothing() {
+    let originals = files(2);
+    let (mut file, mut saved) = (zip(&originals, Style::default()), Vec::new());
+    let last_byte = layout(&file).0[0].end - 1;
+    file[last_byte] ^= 0xFF;
+    rebuild_zip(Cursor::new(&file), Options::default(), &mut saved).unwrap();
+    assert!(read(&saved) == originals);
+}
+
+#[test]
 fn a_stored_archive_within_stays_one_entry() {
     let inner = ("inner.zip".into(), zip(&files(2), Style::default()));
     let originals = [inner, ("last".into(), b"the end".to_vec())];

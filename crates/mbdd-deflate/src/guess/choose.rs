@@ -2,18 +2,12 @@
 
 use super::{beam::Guess, evidence::Evidence};
 
-/// The nats by which a guess must lead all others. A wrong digit looks right, so it needs more.
-const MARGIN: f32 = 1.0;
-const DIGIT_MARGIN: f32 = 10.0;
-/// With this margin a guess is *sure*.
+/// With a margin of this many nats a guess is *sure*.
 const SURE: f32 = 3.0;
-/// Where the risk is below this, a smaller margin in the second pass alone will do.
-const LOW_RISK: f32 = 0.8;
-const LOW_RISK_MARGIN: f32 = 0.3;
-/// The bytes to each side that are a guess's neighbours.
-const NEARBY: usize = 8;
-/// The greatest share of them that is required to be sure.
-const MAX_SUPPORT: f32 = 0.9;
+/// The share of the copies whose byte is sure tells how well the search has done in all. Below the
+/// first of these, even sure guesses are often wrong. From the second on, most unsure ones are right.
+const HOPELESS: f32 = 0.5;
+const PROMISING: f32 = 0.75;
 
 /// The bytes of the guesses that are sure.
 pub fn sure(guesses: &[Option<Guess>]) -> Vec<Option<u8>> {
@@ -38,30 +32,58 @@ pub fn choose(
     let guesses: Vec<Option<Guess>> = (0..evidence.len()).map(agreed).collect();
     let sure = sure(&guesses);
 
-    // In a log, whole lines that never were there fit as well as the true ones. Such text has long
-    // tokens and many unsure guesses, and there a guess needs sure neighbours too.
     let copies = |index: usize| evidence[index].copies as f32;
-    let unsure: f32 = (0..sure.len()).filter(|&index| sure[index].is_none()).map(copies).sum();
-    let risk = token_length * unsure / (0..sure.len()).map(copies).sum::<f32>();
-    if risk < LOW_RISK {
-        let is_kept = |index: usize, guess: &Guess| {
-            evidence[index].copies > 0 && guess.margin >= LOW_RISK_MARGIN
-        };
-        let kept = |(index, guess): (usize, &Option<Guess>)| {
-            guess.filter(|guess| is_kept(index, guess) && !guess.byte.is_ascii_digit())
-        };
-        let eager = passes[1].iter().enumerate().map(kept);
-        return eager
-            .zip(sure)
-            .map(|(eager, sure)| eager.map(|guess| guess.byte).or(sure))
-            .collect();
+    let sure_copies: f32 = (0..sure.len()).filter(|&index| sure[index].is_some()).map(copies).sum();
+    let share = sure_copies / (0..sure.len()).map(copies).sum::<f32>();
+    match share {
+        PROMISING.. => generous(passes[1], &sure, evidence, share),
+        HOPELESS.. => wary(&guesses, &sure, evidence, token_length * (1.0 - share)),
+        _ => vec![None; sure.len()],
     }
-    let support = ((risk - LOW_RISK) / 2.5).clamp(0.0, MAX_SUPPORT);
+}
+
+/// The sure bytes, and those that lead a little in the last pass. A wrong digit looks right, so a
+/// digit must be sure.
+fn generous(
+    last_pass: &[Option<Guess>],
+    sure: &[Option<u8>],
+    evidence: &[Evidence],
+    share: f32,
+) -> Vec<Option<u8>> {
+    const LEAST_MARGIN: f32 = 0.2;
+    const AMPLE_SHARE: f32 = 0.88;
+    const NATS_PER_SHORTFALL: f32 = 20.0;
+    let margin = LEAST_MARGIN + NATS_PER_SHORTFALL * (AMPLE_SHARE - share).max(0.0);
+    let kept = |index: usize| {
+        let leads = |guess: &Guess| guess.margin >= margin && !guess.byte.is_ascii_digit();
+        let likely = last_pass[index].filter(leads).filter(|_| evidence[index].copies > 0);
+        sure[index].or(likely.map(|guess| guess.byte))
+    };
+    (0..sure.len()).map(kept).collect()
+}
+
+/// In a log, whole lines that never were there fit as well as the true ones. Such text has long tokens
+/// and many unsure guesses. `risk` is their product, and the higher it is, the more of a guess's
+/// neighbours must be sure.
+fn wary(
+    guesses: &[Option<Guess>],
+    sure: &[Option<u8>],
+    evidence: &[Evidence],
+    risk: f32,
+) -> Vec<Option<u8>> {
+    const MARGIN: f32 = 1.0;
+    const DIGIT_MARGIN: f32 = 10.0;
+    /// The bytes to each side that are neighbours.
+    const NEARBY: usize = 8;
+    /// Between these risks, the share of them that must be sure rises from none to the most.
+    const RISKS: [f32; 2] = [0.8, 3.05];
+    const MAX_SUPPORT: f32 = 0.9;
+    let support = MAX_SUPPORT * ((risk - RISKS[0]) / (RISKS[1] - RISKS[0])).clamp(0.0, 1.0);
     let is_supported = |index: usize| {
         let near = index.saturating_sub(NEARBY)..sure.len().min(index + NEARBY + 1);
         let copied = near.filter(|&other| evidence[other].copies > 0);
-        copied.clone().filter(|&other| sure[other].is_some()).count() as f32
-            >= support * copied.count() as f32
+        let sure_count = copied.clone().filter(|&other| sure[other].is_some()).count();
+        sure_count as f32 >= support * copied.count() as f32
     };
     let kept = |(index, guess): (usize, &Option<Guess>)| {
         let Guess { byte, margin } = (*guess)?;

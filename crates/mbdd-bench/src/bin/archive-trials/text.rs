@@ -21,17 +21,29 @@ pub fn measure(plain: &[u8]) -> Result<()> {
             let ([a, b, c], [d, e, f]) =
                 (score(plain, &damaged, later, false)?, score(plain, &damaged, later, true)?);
             Ok([a, b, c, d, e, f])
-        })?
-        .map(|values| median(&values));
+        })?;
+        let [bytes, lines, guessed_bytes, guessed_lines] =
+            [bytes, lines, guessed_bytes, guessed_lines].map(|values| median(&values));
+        let guesses: Vec<f64> = guesses.into_iter().filter(|share| !share.is_nan()).collect();
+        let guesses = match &guesses[..] {
+            [] => "no guesses".into(),
+            [worst, ..] => {
+                let (middle, trials) = (median(&guesses), guesses.len());
+                format!(
+                    "guesses in {trials} of {count} trials, right {middle:.1}, at worst {worst:.1}"
+                )
+            }
+        };
         println!(
             "  {size:>4} bad: later bytes right {bytes:.1} -> {guessed_bytes:.1} with --guess, \
-             whole lines {lines:.0} -> {guessed_lines:.0}, guesses right {guesses:.1}"
+             whole lines {lines:.0} -> {guessed_lines:.0}, {guesses}"
         );
     }
     Ok(())
 }
 
-/// The shares of the bytes and of the lines from `later` on that are right, and that of the guesses.
+/// The shares of the bytes and of the lines from `later` on that are right, and that of the guesses,
+/// which is NaN if there are none.
 fn score(plain: &[u8], damaged: &[u8], later: usize, guess: bool) -> Result<[f64; 3]> {
     let mut saved = Vec::new();
     let report = Recovery::new().guess(guess).run(Cursor::new(damaged), &mut saved)?;
@@ -54,6 +66,6 @@ fn score(plain: &[u8], damaged: &[u8], later: usize, guess: bool) -> Result<[f64
             lines().filter(|line| line.iter().all(|(_, is_right)| *is_right)).count(),
             lines().count(),
         ),
-        percent(right_guesses, report.guessed() as usize),
+        100.0 * right_guesses as f64 / report.guessed() as f64,
     ])
 }
