@@ -23,7 +23,10 @@ use splice::Splice;
 /// Each method may decode this many bits for each bit of the stream, within the bounds below.
 const EFFORT_PER_BIT: u64 = 1 << 11;
 const MAX_EFFORT: u64 = 1 << 28;
-/// It may try so many changes in any case.
+/// All methods together may decode so many bits, and the whole stream so many times more.
+const TOTAL_EFFORT: u64 = 1 << 30;
+const TOTAL_PASSES: u64 = 3;
+/// A method may try so many changes in any case.
 const FREE_TRIES: u64 = 2;
 /// A flipped bit spoils less input than this, margins included.
 const MAX_FLIP_INPUT: u64 = 450;
@@ -57,6 +60,8 @@ pub struct Workshop<'a, 'b> {
     start: Byte,
     /// The changes that the checksum has been asked about. Each had its chance to pass falsely.
     tries: u64,
+    /// The count of decoded bits at which repair is given up.
+    deadline: u64,
 }
 
 /// The work that one method may do.
@@ -73,7 +78,13 @@ impl<'a, 'b> Workshop<'a, 'b> {
         windows: &'a mut [Window; 2],
         start: Byte,
     ) -> Self {
-        Self { source, framing, inflater, windows, start, tries: 0 }
+        let bits = 8 * source.limit().since(start);
+        let deadline = source.budget.spent() + TOTAL_EFFORT + TOTAL_PASSES * bits;
+        Self { source, framing, inflater, windows, start, tries: 0, deadline }
+    }
+
+    fn is_exhausted(&self) -> bool {
+        self.source.budget.is_exhausted() || self.source.budget.spent() > self.deadline
     }
 
     /// Tries the methods, the cheapest first.
@@ -87,7 +98,7 @@ impl<'a, 'b> Workshop<'a, 'b> {
             Self::splice_anywhere,
         ];
         for method in methods {
-            if self.source.budget.is_exhausted() {
+            if self.is_exhausted() {
                 break;
             }
             if let Some(plan) = method(&mut self)? {
@@ -157,7 +168,7 @@ impl<'a, 'b> Workshop<'a, 'b> {
                 return Ok(Some(plan));
             }
             match splices.first() {
-                Some(best) if !self.source.budget.is_exhausted() => best.apply(self.source),
+                Some(best) if !self.is_exhausted() => best.apply(self.source),
                 _ => break,
             }
         }
@@ -209,6 +220,6 @@ impl<'a, 'b> Workshop<'a, 'b> {
 
     fn has_spent(&self, effort: &Effort) -> bool {
         let budget = &self.source.budget;
-        budget.is_exhausted() || (budget.spent() > effort.until && self.tries >= effort.free_until)
+        self.is_exhausted() || (budget.spent() > effort.until && self.tries >= effort.free_until)
     }
 }
