@@ -35,6 +35,8 @@ struct Page {
     first_slot: u32,
     /// It has 2^`bits` slots.
     bits: u8,
+    /// One less than its slots.
+    mask: u16,
 }
 
 /// The length is 0 where there is no codeword, or one that is too long or does not fit the type.
@@ -67,7 +69,8 @@ impl<S: SymbolType> LongTable<S> {
         let mut size = 0;
         for (page, count) in pages.iter_mut().zip(counts) {
             let affordable = count.next_power_of_two().ilog2() as u8 + SPARE_BITS;
-            *page = Page { first_slot: size, bits: page.bits.min(affordable).min(MAX_PAGE_BITS) };
+            let bits = page.bits.min(affordable).min(MAX_PAGE_BITS);
+            *page = Page { first_slot: size, bits, mask: ((1u32 << bits) - 1) as u16 };
             size += 1 << page.bits;
         }
         let mut slots = vec![Slot::default(); size as usize];
@@ -96,7 +99,7 @@ impl<S: SymbolType> LongTable<S> {
         let root = if MSB { window >> (64 - ROOT_BITS) } else { window % (1 << ROOT_BITS) };
         let page = self.pages[..1 << ROOT_BITS][root as usize];
         let later = if MSB { window >> (64 - ROOT_BITS - page.bits) } else { window >> ROOT_BITS };
-        let index = later as usize & ((1 << page.bits) - 1);
+        let index = later as usize & usize::from(page.mask);
         self.slots[page.first_slot as usize + index]
     }
 
@@ -115,7 +118,7 @@ impl<S: SymbolType> LongTable<S> {
     ) -> bool {
         // A round loads 8 bytes from the byte in which it starts.
         let loadable = 8 * bytes.len().saturating_sub(7) as u64;
-        let mut batches = [[0; BATCH]; N];
+        let mut batches = [[Slot::default(); BATCH]; N];
         loop {
             let room = |lane: &Lane<S>| lane.limit.min(loadable).saturating_sub(lane.position);
             let rounds: [u64; N] = array::from_fn(|i| room(&lanes[i]) / ROUND_BITS);
@@ -125,25 +128,27 @@ impl<S: SymbolType> LongTable<S> {
             // A finished lane shadows a busy one.
             let mut positions: [u64; N] =
                 array::from_fn(|i| lanes[if rounds[i] > 0 { i } else { nearest }].position);
-            let mut counts = [0; N];
-            for _ in 0..wanted / 2 {
+            for round in 0..wanted / 2 {
                 for i in 0..N {
-                    let mut window = load::<MSB>(bytes, positions[i]);
-                    for _ in 0..2 {
-                        // An empty slot moves nothing, so a stalled lane stays where it is.
-                        let Slot { symbol, length } = self.slot::<MSB>(window);
-                        batches[i][counts[i] % BATCH] = symbol;
-                        counts[i] += usize::from(length > 0);
-                        positions[i] += u64::from(length);
-                        window = if MSB { window << length } else { window >> length };
-                    }
+                    let window = load::<MSB>(bytes, positions[i]);
+                    // An empty slot moves nothing, so a stalled lane stays where it is.
+                    let first = self.slot::<MSB>(window);
+                    let rest = if MSB { window << first.length } else { window >> first.length };
+                    let second = self.slot::<MSB>(rest);
+                    batches[i][2 * round % BATCH] = first;
+                    batches[i][2 * round % BATCH + 1] = second;
+                    positions[i] += u64::from(first.length + second.length);
                 }
             }
+            let mut is_stalled = false;
             for i in busy() {
+                let count = batches[i][..wanted].partition_point(|slot| slot.length > 0);
+                is_stalled |= count < wanted;
                 lanes[i].position = positions[i];
-                lanes[i].symbols.extend(batches[i][..counts[i]].iter().map(|&s| S::truncated(s)));
+                let symbols = batches[i][..count].iter().map(|slot| S::truncated(slot.symbol));
+                lanes[i].symbols.extend(symbols);
             }
-            if counts.iter().any(|&count| count < wanted) {
+            if is_stalled {
                 return true;
             }
         }
