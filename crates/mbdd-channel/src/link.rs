@@ -76,7 +76,12 @@ impl Link {
     pub(crate) fn encode(&self, message: &[Symbol]) -> Vec<bool> {
         let words = message.iter().map(|&symbol| self.codeword(symbol));
         match self.scheme {
-            Scheme::Plain => words.flat_map(Codeword::bits).collect(),
+            Scheme::Plain => {
+                let length = words.clone().map(|word| usize::from(word.length())).sum();
+                let mut bits = Vec::with_capacity(length);
+                bits.extend(words.flat_map(Codeword::bits));
+                bits
+            }
             Scheme::Girod => girod::encode(words, self.max_length),
         }
     }

@@ -65,7 +65,8 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub fn of(sent: &[Symbol], decoded: &[Option<Symbol>]) -> Self {
-        let kept: Vec<Symbol> = decoded.iter().flatten().copied().collect();
+        let mut kept: Vec<Symbol> = Vec::with_capacity(decoded.len());
+        kept.extend(decoded.iter().flatten());
         let lost = sent.len() - kept.len();
         let wrong = sent
             .iter()

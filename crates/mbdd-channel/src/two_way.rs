@@ -18,6 +18,13 @@ struct Pass {
     is_faultless: bool,
 }
 
+impl Pass {
+    /// Growing a vector takes the allocator's lock, for which the threads would then wait.
+    fn with_room(count: usize) -> Self {
+        Self { symbols: Vec::with_capacity(2 * count), ..Self::default() }
+    }
+}
+
 pub fn forward(link: &Link, received: &Received, count: usize) -> Decoded {
     let mut decoded: Decoded =
         from_start(link, received, count).symbols.iter().map(|&(symbol, _)| Some(symbol)).collect();
@@ -55,7 +62,7 @@ fn from_end(link: &Link, received: &Received, count: usize) -> Pass {
     if link.scheme == Scheme::Girod {
         return read(link, &bits, count);
     }
-    let (mut scenarios, mut pass, mut end) = (link.scenarios.clone(), Pass::default(), 0);
+    let (mut scenarios, mut pass, mut end) = (link.scenarios.clone(), Pass::with_room(count), 0);
     for bit in bits {
         pass.stop += 1;
         let Ok(decision) = scenarios.push(bit) else { break };
@@ -73,7 +80,7 @@ fn from_end(link: &Link, received: &Received, count: usize) -> Pass {
 /// Reads codewords forward, until `count` are read or the bits give no more.
 fn read(link: &Link, bits: &[bool], count: usize) -> Pass {
     let mut mask = (link.scheme == Scheme::Girod).then(|| Mask::new(link.max_length));
-    let (mut pass, mut node) = (Pass::default(), Node::ROOT);
+    let (mut pass, mut node) = (Pass::with_room(count), Node::ROOT);
     while pass.symbols.len() < count && pass.stop < bits.len() {
         let bit = bits[pass.stop] != mask.as_ref().is_some_and(|mask| mask.at(pass.stop));
         pass.stop += 1;
