@@ -233,6 +233,7 @@ fn codes_in_numbers_and_tables_that_run_across_are_read() {
         // These values are the characters' own.
         ("char,value,length\na,97,1\nb,98,2\nc,99,2\n", Codeword, abc),
         ("a,b,c\n0.5,0.25,0.25\n", Weight, halves),
+        ("My source\na,b,c,\n0.5,0.25,0.25,\n", Weight, halves),
         ("symbol,a,b,c\nweight,2,1,1\ncodeword,0,10,11\n", Codeword, abc),
         (
             "\\begin{tabular}{cccc}\n$x$ & a & b & c \\\\\n$p(x)$ & $2^{-1}$ & $2^{-2}$ & $2^{-2}$ \\\\\n\\end{tabular}",
