@@ -22,10 +22,10 @@ struct Member {
 
 /// Their blocks are dynamic, fixed and stored.
 static MEMBERS: LazyLock<[Member; 3]> = LazyLock::new(|| {
-    [(250, 9), (12, 1), (4, 0)].map(|(lines, level)| {
+    [(160, 9), (12, 1), (4, 0)].map(|(lines, level)| {
         let text: String = (0..lines).map(|n| format!("{n} squared is {}.\n", n * n)).collect();
         let mut encoder = GzEncoder::new(Vec::new(), Compression::new(level));
-        for part in text.as_bytes().chunks(3000) {
+        for part in text.as_bytes().chunks(2500) {
             encoder.write_all(part).and_then(|()| encoder.flush()).unwrap();
         }
         Member { bytes: encoder.finish().unwrap(), contents: text.into_bytes() }
