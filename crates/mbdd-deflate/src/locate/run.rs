@@ -124,7 +124,8 @@ impl Run {
             };
             let position = window.position();
             self.is_after_stored &= !self.cursor.is_after_landmark();
-            self.is_after_stored |= was_stored;
+            // An empty one only marks a flush, and is no sign of data that does not compress.
+            self.is_after_stored |= was_stored && position > before;
             if was_stored {
                 self.note(before..position, Weakness::Stored);
                 self.begin_sample(position);

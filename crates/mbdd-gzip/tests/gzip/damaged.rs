@@ -220,3 +220,11 @@ proptest! {
         }
     }
 }
+
+/// Three members with flush marks. The first is damaged just after one, and the last in its header.
+#[test]
+fn a_member_between_two_flush_marks_is_not_taken_for_stored_data() {
+    let saved = Saved::from(include_bytes!("flushed-members.gz"), &[]);
+    let second: String = (0..12).map(|n| format!("{n} squared is {}.\n", n * n)).collect();
+    assert!(saved.verified().iter().any(|bytes| bytes.starts_with(second.as_bytes())));
+}
