@@ -87,7 +87,7 @@ impl<'a> Engine<'a> {
     pub fn verify_contents(
         &mut self,
         framing: &dyn Framing,
-        bytes: std::ops::Range<Byte>,
+        bytes: Range<Byte>,
         size: u64,
     ) -> Result<Option<Plan>> {
         self.pass.set(Pass::Verify);

@@ -39,7 +39,7 @@ fn turned_whole(rows: &[Row]) -> Option<Vec<Row>> {
     let has_names = top.filled().count() == width && !top.filled().any(is_numeric);
     let is_bare = has_names
         && column_named(top.cell(0)).is_none()
-        && matches!(below, [only] if is_numeric(only.cell(0)) && width > 1);
+        && matches!(below, [only] if is_numeric(only.cell(0)));
     let column = |index: usize| Row {
         place: Place::Item(index + 1),
         cells: rows.iter().map(|row| row.cell(index).into()).collect(),

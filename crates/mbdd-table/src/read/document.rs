@@ -16,7 +16,9 @@ pub(super) fn parse(document: &Value, wanted: Column) -> Result<Columns, Error> 
     let mut columns = Columns::new(b',');
     let lists = match document {
         Value::Map(entries) if entries.iter().any(|(_, value)| value.is_nested()) => {
-            if let Some(code) = pairs(entries).filter(|_| wanted != Column::Weight) {
+            if wanted != Column::Weight
+                && let Some(code) = pairs(entries)
+            {
                 return parse(&code, Column::Codeword);
             }
             return match jpeg::code(entries)? {

@@ -29,7 +29,9 @@ pub(super) fn parse(
         return list::parse(&row.cells.join(&char::from(delimiter).to_string()), wanted);
     }
     rows.retain(|row| !is_comment(row));
-    if let Some(turned) = across::turned(&rows).filter(|_| order.is_none()) {
+    if order.is_none()
+        && let Some(turned) = across::turned(&rows)
+    {
         rows = turned;
     }
     let mut columns = Columns::new(delimiter);

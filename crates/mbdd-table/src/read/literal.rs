@@ -2,9 +2,7 @@
 
 use std::{collections::HashSet, str::Chars};
 
-use huffcode::Codeword;
-
-use super::value::Value;
+use super::{numeric_code, value::Value};
 use crate::{Column, Error, Place, column::column_named, error::quoted};
 
 /// Tables are three levels deep at most. The limit keeps the recursion off the stack's end.
@@ -80,12 +78,12 @@ fn columns(mut declared: Vec<(String, Value)>, is_lsb_first: bool) -> Value {
             declared[lengths].1.whole_numbers().filter(|l| l.len() == values.len())
     {
         let spelled = |(value, length): (u64, u64)| {
-            if length == 0 {
+            let Some(word) = numeric_code::codeword(value, length)? else {
                 return Some(Value::Null);
-            }
+            };
+            let word = if is_lsb_first { word.reversed() } else { word };
             // A larger number has lost its last bits.
-            let word = Codeword::new(value, length.try_into().ok()?).filter(|_| value < 1 << 53)?;
-            Some(Value::Text(if is_lsb_first { word.reversed() } else { word }.to_string()))
+            (value < 1 << 53).then(|| Value::Text(word.to_string()))
         };
         if let Some(words) = values.into_iter().zip(lengths).map(spelled).collect() {
             declared[codes].1 = Value::List(words);

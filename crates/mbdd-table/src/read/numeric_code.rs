@@ -2,13 +2,18 @@
 
 use huffcode::{Codeword, PrefixCode};
 
-/// The codewords, if each value fits its length and together they are a prefix code.
-pub(super) fn of_numbers(values: &[u64], lengths: &[u64]) -> Option<Vec<Option<Codeword>>> {
-    let word = |(&value, &length): (&u64, &u64)| match length {
+/// `None` if the value does not fit the length. The length 0 gives no codeword.
+pub(super) fn codeword(value: u64, length: u64) -> Option<Option<Codeword>> {
+    match length {
         0 => Some(None),
         _ => Codeword::new(value, length.try_into().ok()?).map(Some),
-    };
-    let words: Vec<_> = values.iter().zip(lengths).map(word).collect::<Option<_>>()?;
+    }
+}
+
+/// The codewords, if each value fits its length and together they are a prefix code.
+pub(super) fn of_numbers(values: &[u64], lengths: &[u64]) -> Option<Vec<Option<Codeword>>> {
+    let words = values.iter().zip(lengths).map(|(&value, &length)| codeword(value, length));
+    let words: Vec<_> = words.collect::<Option<_>>()?;
     PrefixCode::new(words.clone()).is_ok().then_some(words)
 }
 
