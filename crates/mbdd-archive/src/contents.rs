@@ -1,19 +1,17 @@
 //! The bytes of one entry, held until it is known how far they can be trusted.
 
 use std::{
-    io::{self, BufWriter, Read, Seek, Write},
+    io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write},
     ops::Range,
 };
 
 use mbdd_damage::{Destination, Standing};
 use tempfile::SpooledTempFile;
 
-use crate::{Condition, Entry};
+use crate::{Condition, Entry, Note};
 
 /// A larger entry moves to a temporary file.
-const IN_MEMORY: usize = 1 << 24;
-/// The flaws that are kept. An entry with more is too large to be mended anyway.
-const MAX_FLAWS: usize = 1 << 22;
+pub const IN_MEMORY: usize = 1 << 24;
 
 pub struct Contents {
     spool: BufWriter<SpooledTempFile>,
@@ -24,8 +22,21 @@ pub struct Contents {
     worst: Standing,
     is_doubtful: bool,
     has_open_gap: bool,
-    /// The ranges that are guessed, doubtful or lost. An empty one is a gap of unknown length.
-    pub flaws: Vec<(Range<u64>, Standing)>,
+    /// The runs of bytes of one standing before the open one, each as its standing and its length.
+    runs: BufWriter<SpooledTempFile>,
+    open_run: Run,
+    /// Where the bytes go, if the file has holes.
+    pub sparse: Option<Sparse>,
+}
+
+/// The map of a file whose holes are not in the archive.
+#[derive(Clone, Default)]
+pub struct Sparse {
+    /// The bytes of the contents before the first stretch.
+    pub lead: u64,
+    /// The stretches of the file that the contents fill, in order.
+    pub stretches: Vec<Range<u64>>,
+    pub size: u64,
 }
 
 impl Contents {
@@ -39,7 +50,9 @@ impl Contents {
             worst: Standing::Verified,
             is_doubtful: false,
             has_open_gap: false,
-            flaws: Vec::new(),
+            runs: BufWriter::new(SpooledTempFile::new(IN_MEMORY)),
+            open_run: Run { standing: Standing::Verified, length: 0 },
+            sparse: None,
         }
     }
 
@@ -51,43 +64,110 @@ impl Contents {
         self.worst > Standing::Verified
     }
 
-    pub fn has_all_flaws(&self) -> bool {
-        self.flaws.len() < MAX_FLAWS
-    }
-
     /// Enters its figures and its condition.
     pub fn describe(&self, entry: &mut Entry) {
-        (entry.size, entry.guessed, entry.lost) = (self.size, self.guessed, self.lost);
+        (entry.size, entry.guessed, entry.lost) =
+            (self.sparse.as_ref().map_or(self.size, |map| map.size), self.guessed, self.lost);
         let condition =
             if self.is_all_lost() { Condition::Lost } else { Condition::of(self.worst) };
         entry.condition = entry.condition.max(condition);
         if self.is_doubtful {
-            entry.notes.push("damage that was not found may lie in it".into());
+            entry.note(Note::Doubtful);
         }
         if self.has_open_gap {
-            entry.notes.push("an unknown number of bytes is missing".into());
+            entry.note(Note::OpenGap);
         }
     }
 
-    pub fn into_reader(self) -> io::Result<impl Read> {
-        let mut spool = self.spool.into_inner()?;
-        spool.rewind()?;
-        Ok(spool)
+    /// Reads it from its start. Nothing may be added after that.
+    pub fn reader(&mut self) -> io::Result<&mut SpooledTempFile> {
+        self.spool.rewind()?;
+        Ok(self.spool.get_mut())
     }
 
-    fn mark(&mut self, count: u64, standing: Standing) {
+    /// Goes through it from its start, in pieces of one standing. An empty one is a gap of unknown
+    /// length. Nothing may be added after that.
+    pub fn each_piece(
+        &mut self,
+        mut take: impl FnMut(&[u8], Standing) -> io::Result<()>,
+    ) -> io::Result<()> {
+        self.close_run(Standing::Verified)?;
+        let count = self.runs.seek(SeekFrom::End(0))? / size_of::<u64>() as u64;
+        self.runs.rewind()?;
+        self.spool.rewind()?;
+        let (mut runs, mut bytes) =
+            (BufReader::new(self.runs.get_mut()), BufReader::new(self.spool.get_mut()));
+        for _ in 0..count {
+            let mut packed = [0; size_of::<u64>()];
+            runs.read_exact(&mut packed)?;
+            let Run { standing, mut length } = Run::unpack(packed);
+            if length == 0 {
+                take(&[], standing)?;
+            }
+            while length > 0 {
+                let buffer = bytes.fill_buf()?;
+                let count = length.min(buffer.len() as u64) as usize;
+                if count == 0 {
+                    return Err(io::ErrorKind::UnexpectedEof.into());
+                }
+                take(&buffer[..count], standing)?;
+                bytes.consume(count);
+                length -= count as u64;
+            }
+        }
+        Ok(())
+    }
+
+    fn close_run(&mut self, next: Standing) -> io::Result<()> {
+        let run = std::mem::replace(&mut self.open_run, Run { standing: next, length: 0 });
+        if run.length > 0 || run.standing == Standing::Lost {
+            self.runs.write_all(&run.pack())
+        } else {
+            Ok(())
+        }
+    }
+
+    fn mark(&mut self, count: u64, standing: Standing) -> io::Result<()> {
         self.worst = self.worst.max(standing);
-        if standing > Standing::Unverified && self.has_all_flaws() {
-            self.flaws.push((self.size..self.size + count, standing));
+        if standing != self.open_run.standing {
+            self.close_run(standing)?;
         }
+        self.open_run.length += count;
         self.size += count;
+        Ok(())
+    }
+}
+
+struct Run {
+    standing: Standing,
+    length: u64,
+}
+
+impl Run {
+    const STANDINGS: [Standing; 5] = [
+        Standing::Verified,
+        Standing::Unverified,
+        Standing::Guessed,
+        Standing::Doubtful,
+        Standing::Lost,
+    ];
+
+    fn pack(&self) -> [u8; 8] {
+        (self.length << 8 | self.standing as u64).to_le_bytes()
+    }
+
+    fn unpack(bytes: [u8; 8]) -> Self {
+        Self {
+            standing: Self::STANDINGS[usize::from(bytes[0])],
+            length: u64::from_le_bytes(bytes) >> 8,
+        }
     }
 }
 
 impl Destination for Contents {
     fn put(&mut self, bytes: &[u8], standing: Standing) -> io::Result<()> {
         if !bytes.is_empty() {
-            self.mark(bytes.len() as u64, standing);
+            self.mark(bytes.len() as u64, standing)?;
             self.guessed += if standing == Standing::Guessed { bytes.len() as u64 } else { 0 };
             self.is_doubtful |= standing == Standing::Doubtful;
         }
@@ -96,16 +176,15 @@ impl Destination for Contents {
 
     fn lose(&mut self, count: u64) -> io::Result<()> {
         if count > 0 {
-            self.mark(count, Standing::Lost);
+            self.mark(count, Standing::Lost)?;
             self.lost += count;
         }
         io::copy(&mut io::repeat(self.fill).take(count), &mut self.spool).map(drop)
     }
 
     fn lose_place(&mut self) -> io::Result<()> {
-        self.mark(0, Standing::Lost);
         self.has_open_gap = true;
-        Ok(())
+        self.mark(0, Standing::Lost)
     }
 }
 

@@ -1,8 +1,10 @@
 //! One file of an archive, and what became of it.
 
-use std::{fmt, path::PathBuf};
+use std::{fmt, path::PathBuf, time::SystemTime};
 
 use mbdd_damage::Standing;
+
+use crate::note::Note;
 
 /// How far an entry can be trusted, from the best to the worst. The first four name its folder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,22 +68,13 @@ pub struct Entry {
     /// Where it was written, within the folder.
     pub path: Option<PathBuf>,
     /// What else the user should know of it.
+    pub facts: Vec<Note>,
+    /// The same in words.
     pub notes: Vec<String>,
     pub(crate) is_folder: bool,
-    pub(crate) is_executable: bool,
-    /// Whether it is to stay uncompressed in a ZIP archive.
-    pub(crate) is_stored: bool,
-    pub(crate) modified: Option<Time>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Time {
-    Unix(u64),
-    /// In no known time zone.
-    Dos {
-        date: u16,
-        time: u16,
-    },
+    /// Its Unix permissions, if the archive has any.
+    pub(crate) mode: Option<u32>,
+    pub(crate) modified: Option<SystemTime>,
 }
 
 impl Entry {
@@ -97,15 +90,22 @@ impl Entry {
             lost: 0,
             path: None,
             notes: Vec::new(),
-            is_executable: false,
-            is_stored: false,
+            facts: Vec::new(),
+            mode: None,
             modified: None,
         }
     }
 
-    pub(crate) fn lower(&mut self, condition: Condition, why: impl Into<String>) {
+    pub(crate) fn note(&mut self, note: Note) {
+        if !self.facts.contains(&note) {
+            self.notes.push(note.to_string());
+            self.facts.push(note);
+        }
+    }
+
+    pub(crate) fn lower(&mut self, condition: Condition, why: Note) {
         self.condition = self.condition.max(condition);
-        self.notes.push(why.into());
+        self.note(why);
     }
 }
 

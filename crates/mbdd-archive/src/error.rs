@@ -8,14 +8,24 @@ pub enum Error {
     #[error(transparent)]
     Stream(#[from] mbdd_gzip::Error),
     /// An earlier result would be overwritten.
-    #[error("{} exists: use --force to replace the files in it, or give another folder", .0.display())]
+    #[error("{} exists, and holds an earlier result", .0.display())]
     Exists(PathBuf),
     /// The compressed contents are no tar archive.
-    #[error("there is no tar archive in it: give -o FILE in place of --extract")]
+    #[error("there is no tar archive in it")]
     NoTar,
     /// Nothing of a ZIP archive was found.
-    #[error("no ZIP entry is left: check that this is a ZIP file, or give its format with --as")]
+    #[error("no ZIP entry is left: check that this is a ZIP file")]
     NoZip,
+    /// Entries were found, but none of their contents.
+    #[error(
+        "nothing could be saved, since the contents of every entry are lost: look for another copy"
+    )]
+    NothingLeft,
+    /// All that is left is encrypted, or compressed by a method that is not read.
+    #[error(
+        "nothing could be unpacked, since what is left is encrypted or compressed by another method: rebuild the archive, and unpack that with unzip or 7-Zip"
+    )]
+    NothingReadable,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

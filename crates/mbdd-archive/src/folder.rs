@@ -1,26 +1,23 @@
 //! Writing entries into the folders of their trust.
 
 use std::{
-    collections::HashSet,
-    fs,
-    io::{self, ErrorKind},
+    collections::{HashMap, HashSet},
+    fs::{self, File},
+    io::{self, ErrorKind, Read, Seek, SeekFrom},
     path::{Path, PathBuf},
-    time::{Duration, SystemTime},
 };
 
-use tempfile::NamedTempFile;
+use mbdd_draft::{Draft, Watcher};
 
 use crate::{
-    Condition, Entry, Error,
+    Condition, Entry, Error, Note,
     contents::Contents,
-    entry::{Time, name_for_offset},
-    store::{Store, safe_parts},
+    entry::name_for_offset,
+    names::{is_safe, safe_parts},
 };
 
 const SHELVES: [Condition; 4] =
     [Condition::Verified, Condition::Unverified, Condition::Guessed, Condition::Partial];
-
-type Create<'a> = &'a mut dyn FnMut() -> io::Result<NamedTempFile>;
 
 /// A folder for an archive's entries. No name leads out of it, and no link is made or followed in it.
 pub struct Folder {
@@ -28,7 +25,11 @@ pub struct Folder {
     replaces: bool,
     /// The paths that no further entry may get. Two entries may have one name.
     taken: HashSet<PathBuf>,
-    draft: fn(Create) -> io::Result<NamedTempFile>,
+    /// For each name, the latest entry that has it.
+    holders: HashMap<PathBuf, usize>,
+    draft: Watcher,
+    /// Those that have been kept, in order.
+    entries: Vec<Entry>,
 }
 
 impl Folder {
@@ -41,12 +42,19 @@ impl Folder {
         {
             return Err(Error::Exists(taken));
         }
-        Ok(Self { root, replaces, taken: HashSet::new(), draft: |create| create() })
+        Ok(Self {
+            root,
+            replaces,
+            taken: HashSet::new(),
+            holders: HashMap::new(),
+            entries: Vec::new(),
+            draft: |create| create(),
+        })
     }
 
     /// Each file is written under a temporary name first. `draft` is to call the function that
     /// creates it, and can note the name, so as to remove it after a signal.
-    pub fn on_draft(self, draft: fn(Create) -> io::Result<NamedTempFile>) -> Self {
+    pub fn on_draft(self, draft: Watcher) -> Self {
         Self { draft, ..self }
     }
 
@@ -83,23 +91,122 @@ impl Folder {
         Ok(true)
     }
 
-    fn write_draft(&self, entry: &Entry, contents: Contents) -> io::Result<NamedTempFile> {
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".mbdd-");
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if entry.is_executable {
-            0o777
-        } else {
-            0o666
-        }));
-        let mut draft = (self.draft)(&mut || builder.tempfile_in(&self.root))?;
-        io::copy(&mut contents.into_reader()?, draft.as_file_mut())?;
-        if let Some(time) = entry.modified.and_then(system_time) {
-            // Not every file system takes every time.
-            let _ = draft.as_file().set_modified(time);
+    fn write_draft(&self, entry: &Entry, mut contents: Contents) -> io::Result<Draft> {
+        let mut draft = Draft::new(&self.root, self.draft, |path| create(path, entry.mode))?;
+        let (file, sparse) = (draft.file(), contents.sparse.take());
+        let reader = contents.reader()?;
+        match sparse {
+            None => drop(io::copy(reader, file)?),
+            Some(map) => {
+                reader.seek(SeekFrom::Start(map.lead))?;
+                for stretch in map.stretches {
+                    file.seek(SeekFrom::Start(stretch.start))?;
+                    io::copy(&mut reader.take(stretch.end - stretch.start), file)?;
+                }
+                file.set_len(map.size)?;
+            }
         }
+        stamp(file, entry);
         Ok(draft)
     }
+
+    /// Moves an earlier copy aside, since tar lets the last one keep the name.
+    fn supersede(&mut self, name: &Path) -> io::Result<()> {
+        let earlier = self.holders.insert(name.into(), self.entries.len());
+        let Some(earlier) = earlier.and_then(|index| self.entries.get_mut(index)) else {
+            return Ok(());
+        };
+        let Some(old) = earlier.path.clone() else { return Ok(()) };
+        let new = numbered(&old, earlier);
+        if !self.taken.contains(&new)
+            && self
+                .root
+                .join(&new)
+                .symlink_metadata()
+                .map_or(true, |old| self.replaces && old.is_file())
+        {
+            fs::rename(self.root.join(&old), self.root.join(&new))?;
+            self.taken.remove(&old);
+            self.taken.insert(new.clone());
+            earlier.path = Some(new);
+            earlier.note(Note::Superseded);
+        }
+        Ok(())
+    }
+
+    /// Writes an entry that has been [described](Contents::describe).
+    pub(crate) fn keep(&mut self, mut entry: Entry, contents: Contents) -> io::Result<()> {
+        if SHELVES.contains(&entry.condition) {
+            fs::create_dir_all(&self.root)?;
+            self.shelve(&mut entry, contents)?;
+        }
+        self.entries.push(entry);
+        Ok(())
+    }
+
+    fn shelve(&mut self, entry: &mut Entry, contents: Contents) -> io::Result<()> {
+        let shelf = PathBuf::from(entry.condition.to_string());
+        let name: PathBuf = safe_parts(&entry.name).iter().collect();
+        let own = shelf.join(&name);
+        if entry.is_folder && contents.size == 0 {
+            entry.path = self.make_folders(&own)?.then_some(own);
+            return Ok(());
+        }
+        if !entry.facts.iter().any(|note| matches!(note, Note::NameInferred | Note::NameDamaged)) {
+            self.supersede(&name)?;
+        }
+        let mut draft = self.write_draft(entry, contents)?;
+        for path in [own.clone(), numbered(&own, entry), shelf.join(name_for_offset(entry.offset))]
+        {
+            let parent = path.parent().filter(|parent| parent.starts_with(&shelf));
+            if self.taken.contains(&path)
+                || !parent.map_or(Ok(false), |parent| self.make_folders(parent))?
+            {
+                continue;
+            }
+            match draft.publish(&self.root.join(&path), self.replaces) {
+                Ok(()) => {
+                    if path != own || !is_safe(&entry.name) {
+                        entry.note(Note::Renamed);
+                    }
+                    self.taken.insert(path.clone());
+                    entry.path = Some(path);
+                    return Ok(());
+                }
+                Err(failure) if is_about_the_name(&failure.error) => draft = failure.draft,
+                Err(failure) => return Err(failure.error),
+            }
+        }
+        let shelf = self.root.join(shelf);
+        Err(io::Error::other(format!(
+            "a file or a link is in the way in {}: remove it",
+            shelf.display()
+        )))
+    }
+
+    /// Gives the folders their modes and times, now that nothing more goes into them.
+    pub(crate) fn finish(self) -> Vec<Entry> {
+        for entry in self.entries.iter().filter(|entry| entry.is_folder) {
+            let parts = safe_parts(&entry.name);
+            for shelf in SHELVES {
+                let mut path = self.root.clone();
+                let is_plain = [shelf.to_string()].iter().chain(&parts).all(|part| {
+                    path.push(part);
+                    path.symlink_metadata().is_ok_and(|found| found.is_dir())
+                });
+                if is_plain && let Ok(folder) = File::open(path) {
+                    stamp(&folder, entry);
+                }
+            }
+        }
+        self.entries
+    }
+}
+
+fn numbered(path: &Path, entry: &Entry) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(format!(".{}", entry.offset));
+    name.into()
 }
 
 fn is_about_the_name(error: &io::Error) -> bool {
@@ -110,66 +217,27 @@ fn is_about_the_name(error: &io::Error) -> bool {
     )
 }
 
-fn system_time(time: Time) -> Option<SystemTime> {
-    let seconds = match time {
-        Time::Unix(seconds) => seconds,
-        Time::Dos { date, time } => {
-            const DAYS_BEFORE_MONTH: [u64; 12] =
-                [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334];
-            let stamp = zip::DateTime::try_from_msdos(date, time).ok()?;
-            let years = u64::from(stamp.year() - 1970);
-            let leap_days = (years + 1 + u64::from(stamp.month() > 2)) / 4;
-            let months = DAYS_BEFORE_MONTH[usize::from(stamp.month() - 1)];
-            let days = 365 * years + leap_days + months + u64::from(stamp.day() - 1);
-            let minutes = (24 * days + u64::from(stamp.hour())) * 60 + u64::from(stamp.minute());
-            60 * minutes + u64::from(stamp.second())
-        }
-    };
-    SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(seconds))
+/// A file that will get a mode is private until then.
+fn create(path: &Path, mode: Option<u32>) -> io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(
+        &mut options,
+        if mode.is_some() { 0o600 } else { 0o666 },
+    );
+    options.write(true).create_new(true).open(path)
 }
 
-impl Store for Folder {
-    fn keep(&mut self, entry: &mut Entry, contents: Contents) -> io::Result<()> {
-        if !SHELVES.contains(&entry.condition) {
-            return Ok(());
-        }
-        fs::create_dir_all(&self.root)?;
-        let shelf = PathBuf::from(entry.condition.to_string());
-        let own: PathBuf = shelf.join(safe_parts(&entry.name).iter().collect::<PathBuf>());
-        if entry.is_folder && contents.size == 0 {
-            entry.path = self.make_folders(&own)?.then_some(own);
-            return Ok(());
-        }
-        let mut draft = self.write_draft(entry, contents)?;
-        let mut numbered = own.clone().into_os_string();
-        numbered.push(format!(".{}", entry.offset));
-        let nameless = shelf.join(name_for_offset(entry.offset));
-        for path in [own, numbered.into(), nameless] {
-            let parent = path.parent().filter(|parent| parent.starts_with(&shelf));
-            if self.taken.contains(&path)
-                || !parent.map_or(Ok(false), |parent| self.make_folders(parent))?
-            {
-                continue;
-            }
-            let target = self.root.join(&path);
-            match if self.replaces {
-                draft.persist(target)
-            } else {
-                draft.persist_noclobber(target)
-            } {
-                Ok(_) => {
-                    self.taken.insert(path.clone());
-                    entry.path = Some(path);
-                    return Ok(());
-                }
-                Err(failure) if is_about_the_name(&failure.error) => draft = failure.file,
-                Err(failure) => return Err(failure.error),
-            }
-        }
-        let shelf = self.root.join(shelf);
-        Err(io::Error::other(format!(
-            "a file or a link is in the way in {}: remove it",
-            shelf.display()
-        )))
+/// Not every file system takes every mode and time, and the contents matter more.
+fn stamp(file: &File, entry: &Entry) {
+    if let Some(time) = entry.modified {
+        let _ = file.set_modified(time);
+    }
+    #[cfg(unix)]
+    if let Some(mode) = entry.mode {
+        use std::os::unix::fs::PermissionsExt;
+        // No set-id bits; and the user must be able to look into a folder, and to remove it.
+        let mode = mode & 0o777 | if entry.is_folder { 0o700 } else { 0 };
+        let _ = file.set_permissions(fs::Permissions::from_mode(mode));
     }
 }

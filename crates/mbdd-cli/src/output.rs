@@ -7,7 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail, ensure};
-use tempfile::NamedTempFile;
+use mbdd_draft::Draft;
 
 use crate::{descriptor, files, interrupt};
 
@@ -20,7 +20,7 @@ pub struct Output {
 
 enum Sink {
     Stream(File),
-    File { draft: NamedTempFile, path: PathBuf, force: bool },
+    File { draft: Draft, path: PathBuf, force: bool },
 }
 
 pub fn is_stdout(path: &Path) -> bool {
@@ -96,9 +96,7 @@ impl Output {
             path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         ensure!(folder.is_dir(), "{}: create the folder {} first", context(), folder.display());
         let create = |path: &Path| create_draft(path, input.as_ref(), existing.as_ref());
-        let draft = interrupt::unfinished(|| {
-            tempfile::Builder::new().prefix(".mbdd-").make_in(folder, create)
-        });
+        let draft = Draft::new(folder, |create| interrupt::unfinished(create), create);
         let sink = Sink::File { draft: draft.with_context(context)?, path, force };
         Ok(Self { sink, name, has_failed: false })
     }
@@ -115,13 +113,7 @@ impl Output {
         let finish = || match self.sink {
             Sink::Stream(mut stream) => stream.flush(),
             Sink::File { draft, path, force } => {
-                // Otherwise a crash could lose both the old contents and the new.
-                if path.exists() {
-                    draft.as_file().sync_all()?;
-                }
-                let moved =
-                    if force { draft.persist(&path) } else { draft.persist_noclobber(&path) };
-                moved.map(drop).map_err(|failure| failure.error)
+                draft.publish(&path, force).map_err(|failure| failure.error)
             }
         };
         finish().with_context(|| format!("cannot write {}", self.name))
@@ -135,7 +127,7 @@ impl Output {
     fn attempt<T>(&mut self, act: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
         let result = match &mut self.sink {
             Sink::Stream(stream) => act(stream),
-            Sink::File { draft, .. } => act(draft.as_file_mut()),
+            Sink::File { draft, .. } => act(draft.file()),
         };
         self.has_failed |= result.is_err();
         // Only on stdout does a closed pipe mean that the reader has had enough.

@@ -77,3 +77,27 @@ pub fn data(bytes: impl AsRef<[u8]>) -> Result<()> {
 pub fn message(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
 }
+
+/// From now on, what the libraries explain goes to stderr.
+#[cfg(feature = "files")]
+pub fn log_to_stderr() {
+    struct Stderr;
+
+    impl log::Log for Stderr {
+        fn enabled(&self, about: &log::Metadata) -> bool {
+            about.target().starts_with("mbdd")
+        }
+
+        fn log(&self, record: &log::Record) {
+            if self.enabled(record.metadata()) {
+                message(format_args!("why: {}", record.args()));
+            }
+        }
+
+        fn flush(&self) {}
+    }
+
+    if log::set_logger(&Stderr).is_ok() {
+        log::set_max_level(log::LevelFilter::Info);
+    }
+}

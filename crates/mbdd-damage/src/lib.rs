@@ -9,6 +9,7 @@ mod options;
 mod output;
 mod ranges;
 mod report;
+mod watched;
 
 pub use edits::Edits;
 pub use input::{Input, Seekable};
@@ -16,5 +17,6 @@ pub use line_ends::UnixLineEnds;
 pub use mapfile::{Mapfile, MapfileError, read_mapfile};
 pub use options::Options;
 pub use output::{Destination, Output, Standing};
-pub use ranges::merge_ranges;
+pub use ranges::{merge_ranges, subtract_ranges};
 pub use report::{Cause, Region, Report, Trust, Unused};
+pub use watched::Watched;

@@ -6,6 +6,9 @@ use crate::{Options, Region, Report, Trust};
 
 /// The bytes that are written at once.
 const BATCH: usize = 1 << 17;
+/// Doubts that are nearer than this are reported as one. Copies scatter a doubt up to 32 KiB on, so
+/// a smaller value lists millions, and a larger one covers more sound bytes.
+const DOUBT_SPACING: u64 = 1 << 15;
 
 /// What is known of recovered bytes, from the best to the worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,8 +47,6 @@ pub struct Output<'a, W> {
     on_region: Option<Box<dyn FnMut(Region) + 'a>>,
     /// The region that ends with the latest byte.
     open: Region,
-    /// Whether no trusted byte has come since the last doubtful one.
-    is_in_doubt: bool,
     report: Report,
 }
 
@@ -58,7 +59,6 @@ impl<'a, W: Write> Output<'a, W> {
             fill: options.fill,
             on_region: options.on_region.take(),
             open: Region::new(0..0, Trust::Lost),
-            is_in_doubt: false,
             report: Report::default(),
         }
     }
@@ -114,12 +114,9 @@ impl<'a, W: Write> Output<'a, W> {
             // A doubt starts with its region, so that a program can judge a region by its start.
             let first = self.open.range.start;
             match self.report.unlocated.last_mut() {
-                Some(doubt) if self.is_in_doubt || first <= doubt.end => doubt.end = end,
+                Some(doubt) if first <= doubt.end + DOUBT_SPACING => doubt.end = end,
                 _ => self.report.unlocated.push(first..end),
             }
-        }
-        if trust != Trust::Lost {
-            self.is_in_doubt = standing == Standing::Doubtful;
         }
     }
 

@@ -205,6 +205,12 @@ impl Report {
         Self { members, repaired, line_ends, unused, ..self }
     }
 
+    /// Gives its regions away in order, and keeps their totals.
+    pub fn hand_over(&mut self, take: impl FnMut(Region)) {
+        self.handed_over = self.totals();
+        std::mem::take(&mut self.regions).into_iter().for_each(take);
+    }
+
     /// Notes an unknown gap after the bytes that are written.
     pub fn declare_gap(&mut self) {
         if self.unknown_gaps.last() != Some(&self.written) {

@@ -6,13 +6,17 @@ use mbdd_damage::{Destination, Edits, Options, Seekable};
 
 use crate::{
     decode::Window,
+    dialect::Dialect,
     error::{Error, Result},
     framing::{Company, Framing},
+    guess::Means,
     locate::{limit_after, next_landmark},
+    pattern::Pattern,
     plan::{Contents, Plan, Repair},
     position::Byte,
     repair::{Workshop, may_be_repairable},
     source::Source,
+    structure::Structure,
     survey::Survey,
     trust::{self, ALLOWANCE},
     verify::Inflater,
@@ -45,6 +49,7 @@ pub struct Engine<'a> {
     /// What is left of [`ALLOWANCE`].
     allowance: u64,
     guesses: bool,
+    structure: Option<&'a dyn Structure>,
     /// Shared with the count of progress.
     pass: Rc<Cell<Pass>>,
 }
@@ -61,8 +66,14 @@ impl<'a> Engine<'a> {
             windows: [Window::new(), Window::new()],
             allowance: ALLOWANCE,
             guesses: options.guess,
+            structure: None,
             pass,
         })
+    }
+
+    /// Lets the contents bear witness, in the streams that turn out to have this structure.
+    pub fn expect(&mut self, structure: &'a dyn Structure) {
+        self.structure = Some(structure);
     }
 
     /// The input, for reading the container.
@@ -77,7 +88,7 @@ impl<'a> Engine<'a> {
 
     /// The plan for a stream that starts at this byte, if it passes its checksum as it stands.
     pub fn verify(&mut self, framing: &dyn Framing, start: Byte) -> Result<Option<Plan>> {
-        self.pass.set(Pass::Verify);
+        self.begin(Pass::Verify, framing);
         let stream = self.inflater.check(&mut self.source, framing, start)?;
         Ok(stream.and_then(|stream| trust::whole(stream, framing.checksum(), Repair::default(), 1)))
     }
@@ -90,7 +101,7 @@ impl<'a> Engine<'a> {
         bytes: Range<Byte>,
         size: u64,
     ) -> Result<Option<Plan>> {
-        self.pass.set(Pass::Verify);
+        self.begin(Pass::Verify, framing);
         let stream = self.inflater.check_up_to(&mut self.source, framing, bytes.start, size)?;
         let Some(mut stream) = stream else { return Ok(None) };
         stream.end = bytes.end;
@@ -128,6 +139,7 @@ impl<'a> Engine<'a> {
         start: Start,
         end: Byte,
     ) -> Result<Option<Plan>> {
+        self.begin(Pass::Verify, framing);
         let (Start::At(first) | Start::Lost(first)) = start;
         limit_after(&mut self.source, framing, first, end)?;
         let block = match start {
@@ -150,7 +162,7 @@ impl<'a> Engine<'a> {
 
         self.pass.set(Pass::Survey);
         self.source.heed_blanks(true);
-        let survey = Survey::new(&mut self.source, framing, &mut self.windows, end);
+        let survey = Survey::new(&mut self.source, framing, self.structure, &mut self.windows, end);
         let findings = survey.run(block, lost_from)?;
         self.source.heed_blanks(false);
 
@@ -170,12 +182,38 @@ impl<'a> Engine<'a> {
             Company::Possible => self.source.limit() == end,
             Company::Likely => false,
         };
-        Ok(Some(trust::salvage(findings, block.byte(), is_alone, &mut self.allowance)))
+        Ok(Some(trust::salvage(
+            findings,
+            block.byte(),
+            is_alone,
+            &mut self.allowance,
+            self.source.dialect,
+        )))
     }
 
     /// Writes a stream by its plan.
     pub fn write(&mut self, plan: &Plan, destination: &mut dyn Destination) -> Result<()> {
+        self.write_with(plan, None, destination)
+    }
+
+    /// The same, with the lost bytes that a pattern gives as guesses. No other guess is then part of a number.
+    pub fn write_inferring(
+        &mut self,
+        plan: &Plan,
+        pattern: &dyn Pattern,
+        destination: &mut dyn Destination,
+    ) -> Result<()> {
+        self.write_with(plan, Some(pattern), destination)
+    }
+
+    fn write_with(
+        &mut self,
+        plan: &Plan,
+        pattern: Option<&dyn Pattern>,
+        destination: &mut dyn Destination,
+    ) -> Result<()> {
         self.pass.set(Pass::Write);
+        self.source.dialect = plan.dialect;
         match &plan.contents {
             Contents::Whole { stream, repair, standing } => {
                 self.apply(repair);
@@ -185,9 +223,16 @@ impl<'a> Engine<'a> {
                 if decodes? { Ok(()) } else { Err(Error::InputChanged) }
             }
             Contents::Salvaged(salvage) => {
-                write(&mut self.source, &mut self.windows, salvage, self.guesses, destination)
+                let means = Means { guesses: self.guesses, pattern };
+                write(&mut self.source, &mut self.windows, salvage, &means, destination)
             }
         }
+    }
+
+    fn begin(&mut self, pass: Pass, framing: &dyn Framing) {
+        self.pass.set(pass);
+        self.source.dialect =
+            if framing.is_deflate64() { Dialect::Deflate64 } else { Dialect::Deflate };
     }
 
     fn apply(&mut self, repair: &Repair) {

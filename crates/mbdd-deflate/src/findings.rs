@@ -5,23 +5,19 @@ use std::ops::Range;
 use mbdd_damage::Cause;
 
 use crate::{
-    decode::{Cell, Cursor, WINDOW, Watch, Window},
-    error::{Error, Result},
+    decode::{Cell, Cursor, REACH, Watch, Window},
+    error::Result,
     framing::Trailer,
-    locate::{Odds, Weakness},
+    locate::{Odds, Testimony, Weakness},
     position::{Bit, Byte, Offset},
+    profile::Profile,
     source::Source,
 };
 
 /// A trailer may claim this many bytes for each byte of input that was lost. DEFLATE can reach 1,032.
 pub const MAX_RATIO: u64 = 64;
-/// After this many checks in a row, a compressor seems to have the habit of longest matches. An
-/// optimal parser fails within a hundred.
-const SUGGESTIVE: u64 = 200;
-/// After this many, it surely has.
-const CONVINCING: u64 = 1000;
-/// A compressor with the habit breaks it at most once in this many checks.
-const CHECKS_PER_QUIRK: u64 = 5000;
+/// The odds of a gap take 128 KiB, so only those of the first gaps are kept.
+const MAX_KEPT_ODDS: usize = 100;
 
 /// Tokens from the bit `start` on, in the block whose header is at `header` and those after it.
 #[derive(Clone)]
@@ -32,10 +28,11 @@ pub struct Tokens {
     pub length: u64,
     /// Where in those bytes the evidence is weak, counted from the first.
     pub weak: Vec<(Range<Offset>, Weakness)>,
+    pub testimony: Testimony,
 }
 
 /// Lost bytes.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Gap {
     pub length: u64,
     /// Whether the length is established. If not, the gap is *open*.
@@ -44,38 +41,48 @@ pub struct Gap {
     pub input: u64,
     /// Whether the stream may have ended in it, so that what follows is another's.
     pub may_hide_end: bool,
+    /// What speaks for each length, if it is open.
+    pub odds: Option<Odds>,
 }
 
 impl Gap {
+    /// One that stands for so many bytes of input, and of which nothing else is known.
+    pub fn open(input: u64) -> Self {
+        Self { length: 0, is_exact: false, input, may_hide_end: true, odds: None }
+    }
+
     /// The cells that it takes in a window. No copy is followed across an open gap.
     pub fn cells(&self) -> u64 {
-        if self.is_exact { self.length.min(WINDOW as u64) } else { WINDOW as u64 }
+        if self.is_exact { self.length.min(REACH as u64) } else { REACH as u64 }
     }
 }
 
 impl Tokens {
-    /// Decodes the tokens again, and hands over their cells.
-    pub fn inflate(
-        &self,
-        source: &mut Source,
-        window: &mut Window,
-        watch: &mut impl Watch,
-        mut take: impl FnMut(&[Cell]) -> Result<()>,
-    ) -> Result<()> {
+    /// The cursor before the first token.
+    pub fn cursor(&self, source: &mut Source) -> Result<Cursor> {
         let mut cursor = Cursor::before_header(self.header);
         if self.start > self.header {
             cursor.advance(source, &mut ())?;
             cursor.bit = self.start;
         }
-        let end = window.position() + self.length;
+        Ok(cursor)
+    }
+
+    /// Decodes the tokens again, up to `most` bytes, and hands over their cells.
+    pub fn inflate(
+        &self,
+        source: &mut Source,
+        window: &mut Window,
+        most: u64,
+        watch: &mut impl Watch,
+        mut take: impl FnMut(&[Cell]),
+    ) -> Result<()> {
+        let mut cursor = self.cursor(source)?;
+        let end = window.position() + self.length.min(most);
         while window.position() < end {
             let position = window.position();
-            let stop = window.inflate(&mut cursor, source, end - position, watch)?;
-            if window.position() < end && !stop.goes_on() {
-                return Err(Error::InputChanged);
-            }
-            window.truncate(window.cells().len() - window.position().since(end) as usize);
-            take(window.since(position))?;
+            window.inflate_again(&mut cursor, source, end - position, end, watch)?;
+            take(window.since(position));
         }
         Ok(())
     }
@@ -102,60 +109,28 @@ impl Piece {
     }
 }
 
-/// How well the compressor has kept to longest matches, which is what shows garbage up.
-#[derive(Clone, Copy, Default)]
-pub struct Record {
-    /// The ends of matches that could be checked.
-    pub checks: u64,
-    /// The most of them that passed in a row.
-    pub longest_streak: u64,
-    /// The early stops, and clusters of them, that were not taken for damage.
-    pub quirks: u64,
-    /// The clusters among those.
-    pub false_alarms: u32,
-}
-
-impl Record {
-    /// Whether an early stop is a sign of damage.
-    pub fn shows_habit(&self) -> bool {
-        self.longest_streak >= SUGGESTIVE && self.quirks * CHECKS_PER_QUIRK <= self.checks
-    }
-
-    /// Whether it is even so where no byte is out of place after it.
-    pub fn is_flawless(&self) -> bool {
-        self.longest_streak >= CONVINCING && self.quirks == 0
-    }
-
-    /// Whether early stops are just the compressor's way.
-    pub fn shows_no_habit(&self) -> bool {
-        self.false_alarms >= 2 && self.longest_streak < CONVINCING
-    }
-}
-
 #[derive(Default)]
 pub struct Findings {
     pub pieces: Vec<Piece>,
     /// The input that gives no output.
     pub unused: Vec<(Range<Byte>, Cause)>,
-    pub record: Record,
-    /// What speaks for each length of the last open gap.
-    pub odds: Option<Odds>,
+    pub profile: Profile,
     /// The one that the stream ends with.
     pub trailer: Option<Trailer>,
     /// The byte after the stream and its trailer.
     pub end: Byte,
-    /// Whether damage was found that nobody had listed. Where there is some, there may be more.
-    pub has_unlisted_damage: bool,
+    /// The places where garbage was found. Where there is some, more may have left no sign.
+    pub garbage_found: u32,
 }
 
 impl Findings {
-    pub fn push_gap(&mut self, mut gap: Gap, odds: Option<Odds>) {
-        if !gap.is_exact {
-            self.odds = odds;
+    pub fn push_gap(&mut self, mut gap: Gap) {
+        if gap.is_exact || self.gaps().nth(MAX_KEPT_ODDS).is_some() {
+            gap.odds = None;
         }
-        if let Some(&Piece::Gap(earlier)) = self.pieces.last() {
-            self.pieces.pop();
-            self.odds = None;
+        if let Some(Piece::Gap(earlier)) = self.pieces.pop_if(|last| matches!(last, Piece::Gap(_)))
+        {
+            gap.odds = None;
             gap.length += earlier.length;
             gap.is_exact &= earlier.is_exact;
             gap.input += earlier.input;
@@ -168,6 +143,13 @@ impl Findings {
         self.pieces.iter().filter_map(|piece| match piece {
             Piece::Gap(gap) => Some(gap),
             Piece::Tokens(_) => None,
+        })
+    }
+
+    /// Each piece, after its offset.
+    pub fn placed(&self) -> impl Iterator<Item = (Offset, &Piece)> {
+        self.pieces.iter().scan(Offset(0), |next, piece| {
+            Some((std::mem::replace(next, *next + piece.length()), piece))
         })
     }
 

@@ -39,6 +39,11 @@ pub trait Framing {
         Ok(None)
     }
 
+    /// Whether the stream is in Deflate64, the form with a window of 64 KiB.
+    fn is_deflate64(&self) -> bool {
+        false
+    }
+
     /// What is known of other streams.
     fn company(&self) -> Company {
         Company::None

@@ -5,8 +5,10 @@ use std::ops::Range;
 use mbdd_damage::{Cause, Edits, Report, Standing};
 
 use crate::{
+    dialect::Dialect,
     findings::Piece,
     position::{Bit, Byte, Offset},
+    profile::Profile,
     verify::Inflated,
 };
 
@@ -22,8 +24,11 @@ pub struct Salvage {
     pub pieces: Vec<Piece>,
     /// Where damage may lie unfound. They are in order, and apart.
     pub doubts: Vec<Range<Offset>>,
+    /// Those of them that may have the wrong length.
+    pub shifts: Vec<Range<Offset>>,
     /// Where offsets may start to be wrong, beside the open gaps.
-    pub unplaced_from: Option<Offset>,
+    pub unplaced: Vec<Offset>,
+    pub profile: Profile,
 }
 
 pub enum Contents {
@@ -38,6 +43,7 @@ pub struct Plan {
     pub(crate) unused: Vec<(Range<Byte>, Cause)>,
     pub(crate) input: Range<Byte>,
     pub(crate) flipped_bits: u64,
+    pub(crate) dialect: Dialect,
 }
 
 impl Plan {

@@ -9,6 +9,7 @@ use mbdd_damage::{Cause, Edits, Input, Seekable};
 
 use crate::{
     budget::Budget,
+    dialect::Dialect,
     error::{Error, Result},
     position::{Bit, Byte},
 };
@@ -47,13 +48,14 @@ pub struct Stretch<'a> {
     pub end: Bit,
     /// `None` if the next stretch goes on from here.
     pub barrier: Option<Barrier>,
+    pub dialect: Dialect,
 }
 
 impl<'a> Stretch<'a> {
     /// Bytes that the caller holds, of which the last eight are only slack.
-    pub fn of(bytes: &'a [u8], origin: Byte) -> Self {
+    pub fn of(bytes: &'a [u8], origin: Byte, dialect: Dialect) -> Self {
         let end = (origin + (bytes.len() - WORD) as u64).first_bit();
-        Self { bytes, origin, end, barrier: Some(Barrier::Limit) }
+        Self { bytes, origin, end, barrier: Some(Barrier::Limit), dialect }
     }
 
     /// At least 57 bits, the first one lowest. Those past the end mean nothing.
@@ -115,6 +117,7 @@ pub struct Source<'a> {
     /// Is told the end of each chunk.
     on_load: Box<dyn FnMut(Byte) + 'a>,
     pub(crate) budget: Budget,
+    pub(crate) dialect: Dialect,
 }
 
 /// What containers read with.
@@ -146,10 +149,21 @@ impl Source<'_> {
         self.input.view(offsets).map(Some).map_err(Error::Read)
     }
 
+    /// Those of these bytes that the file has, with zeros for listed holes.
+    pub fn bytes_or_zeros(&mut self, range: Range<Byte>) -> Result<&[u8]> {
+        self.input.view(range.start.0..range.end.0).map_err(Error::Read)
+    }
+
     /// The first place in a range at which these bytes start.
     pub fn find(&mut self, wanted: &[u8], range: Range<Byte>) -> Result<Option<Byte>> {
         let found = self.input.find(wanted, range.start.0..range.end.0);
         Ok(found.map_err(Error::Read)?.map(Byte))
+    }
+
+    /// The long runs of zeros or of 0xFF in these bytes.
+    pub fn blanks_in(&mut self, bytes: Range<Byte>) -> Result<Vec<Range<Byte>>> {
+        let blanks = self.input.blanks_in(bytes.start.0..bytes.end.0).map_err(Error::Read)?;
+        Ok(blanks.into_iter().map(|blank| Byte(blank.start)..Byte(blank.end)).collect())
     }
 
     /// The first byte from here on that is listed as bad, or is not this one.
@@ -177,6 +191,7 @@ impl<'a> Source<'a> {
             edited: Vec::new(),
             on_load,
             budget: Budget::default(),
+            dialect: Dialect::default(),
         })
     }
 
@@ -256,7 +271,13 @@ impl<'a> Source<'a> {
             None => (chunk.range.end, chunk.barrier.clone()),
         };
         let end = bit.max(end.first_bit());
-        Ok(Stretch { bytes: &chunk.bytes, origin: chunk.range.start, end, barrier })
+        Ok(Stretch {
+            bytes: &chunk.bytes,
+            origin: chunk.range.start,
+            end,
+            barrier,
+            dialect: self.dialect,
+        })
     }
 
     fn drop_chunk(&mut self) {
@@ -305,8 +326,7 @@ impl<'a> Source<'a> {
         let first = hole_before.map_or(start.back(BLANK_REACH).0, |hole| hole.end);
         let hole_after = self.holes_in(end..end + BLANK_REACH).first();
         let last = hole_after.map_or(end.0 + BLANK_REACH, |hole| hole.start).min(self.limit.0);
-        for blank in self.input.blanks_in(first..last).map_err(Error::Read)? {
-            let bytes = Byte(blank.start)..Byte(blank.end);
+        for bytes in self.blanks_in(Byte(first)..Byte(last))? {
             if bytes.start < end && bytes.end > start {
                 let filler = self.chunk.bytes[bytes.start.since(start) as usize];
                 self.chunk.blanks.push(Blank { bytes, filler });

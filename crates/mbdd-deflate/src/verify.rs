@@ -3,6 +3,8 @@
 use flate2::{Decompress, FlushDecompress, Status};
 
 use crate::{
+    decode::{Cursor, Stop, Window},
+    dialect::Dialect,
     error::Result,
     framing::{Framing, Trailer},
     position::Byte,
@@ -24,6 +26,7 @@ pub struct Inflated {
     pub end: Byte,
     /// The size of its contents.
     pub length: u64,
+    pub dialect: Dialect,
     checksum: u32,
     stated: Trailer,
 }
@@ -56,6 +59,7 @@ impl Inflated {
 pub struct Inflater {
     state: Decompress,
     batch: Vec<u8>,
+    window: Option<Window>,
     /// The contents of the stream that was checked last, if they are short.
     kept: Vec<u8>,
     /// Where that stream starts.
@@ -66,7 +70,7 @@ impl Inflater {
     pub fn new() -> Self {
         let has_zlib_header = false;
         let state = Decompress::new(has_zlib_header);
-        Self { state, batch: vec![0; BATCH], kept: Vec::new(), kept_from: None }
+        Self { state, batch: vec![0; BATCH], window: None, kept: Vec::new(), kept_from: None }
     }
 
     /// The stream that starts at this byte, if it decodes to its end.
@@ -99,13 +103,19 @@ impl Inflater {
             Ok(())
         })?;
         self.kept = kept;
-        let Some(end) = end else { return Ok(None) };
-        let length = self.state.total_out();
+        let Some((end, length)) = end else { return Ok(None) };
         self.kept_from = (self.kept.len() as u64 == length).then_some(start);
         let checksum = hasher.finish();
         let stated = framing.trailer_at(source, end)?;
         let end = end + framing.trailer_length();
-        Ok(stated.map(|stated| Inflated { start, end, length, checksum, stated }))
+        Ok(stated.map(|stated| Inflated {
+            start,
+            end,
+            length,
+            dialect: source.dialect,
+            checksum,
+            stated,
+        }))
     }
 
     /// Hands over the contents of a stream that has passed. Returns whether it still decodes.
@@ -119,19 +129,22 @@ impl Inflater {
             return take(&self.kept).map(|()| true);
         }
         let end = self.inflate(source, stream.start, stream.length, take)?;
-        Ok(end.is_some() && self.state.total_out() == stream.length)
+        Ok(end.is_some_and(|(_, length)| length == stream.length))
     }
 
-    /// Returns the byte after the stream, unless it does not decode.
+    /// Returns the byte after the stream and the size of its contents, unless it does not decode.
     fn inflate(
         &mut self,
         source: &mut Source,
         start: Byte,
         size: u64,
         mut take: impl FnMut(&[u8]) -> Result<()>,
-    ) -> Result<Option<Byte>> {
-        self.state.reset(false);
+    ) -> Result<Option<(Byte, u64)>> {
         source.budget.spend_like(SETUP_BITS);
+        if source.dialect == Dialect::Deflate64 {
+            return self.inflate_64(source, start, size, take);
+        }
+        self.state.reset(false);
         loop {
             let (read, written) = (self.state.total_in(), self.state.total_out());
             let bit = (start + read).first_bit();
@@ -144,10 +157,39 @@ impl Inflater {
             let made = (self.state.total_out() - written) as usize;
             take(&self.batch[..made])?;
             match status {
-                Ok(Status::StreamEnd) => return Ok(Some(end)),
-                _ if self.state.total_out() == size => return Ok(Some(end)),
+                Ok(Status::StreamEnd) => return Ok(Some((end, self.state.total_out()))),
+                _ if self.state.total_out() == size => return Ok(Some((end, size))),
                 Ok(_) if made > 0 || self.state.total_in() > read => {}
                 _ => return Ok(None),
+            }
+        }
+    }
+
+    /// The same for Deflate64, which zlib does not read.
+    fn inflate_64(
+        &mut self,
+        source: &mut Source,
+        start: Byte,
+        size: u64,
+        mut take: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<Option<(Byte, u64)>> {
+        let window = self.window.get_or_insert_with(Window::new);
+        window.clear();
+        let mut cursor = Cursor::before_header(start.first_bit());
+        let mut length = 0;
+        loop {
+            let position = window.position();
+            let stop = window.inflate(&mut cursor, source, size - length, &mut ())?;
+            let cells =
+                window.since(position).iter().take((size - length).min(u32::MAX.into()) as usize);
+            let bytes: Vec<u8> = cells.map(|&cell| cell as u8).collect();
+            take(&bytes)?;
+            length += bytes.len() as u64;
+            if stop == Stop::Ended || length == size {
+                return Ok(Some((cursor.bit.whole_byte(), length)));
+            }
+            if !stop.goes_on() {
+                return Ok(None);
             }
         }
     }

@@ -1,14 +1,14 @@
 //! The last pass: writing the pieces of a damaged stream, with what is known of each byte.
 
-use std::ops::Range;
+use std::{io, ops::Range};
 
 use mbdd_damage::{Destination, Standing};
 
 use crate::{
-    decode::{Cell, LOST, WINDOW, Window, is_known},
+    decode::{Cell, DOUBTFUL, LOST, REACH, Window, is_known},
     error::{Error, Result},
-    findings::{Gap, Piece},
-    guess::guess,
+    findings::{Gap, Piece, Tokens},
+    guess::{Means, guess},
     plan::Salvage,
     position::Offset,
     source::Source,
@@ -16,9 +16,10 @@ use crate::{
 
 pub struct Writer<'a> {
     destination: &'a mut dyn Destination,
-    /// The doubts that are not over.
+    /// What is still to come of the plan's lists.
     doubts: &'a [Range<Offset>],
-    unplaced_from: Option<Offset>,
+    shifts: &'a [Range<Offset>],
+    unplaced: &'a [Offset],
     /// That of the next byte.
     offset: Offset,
     /// The low bytes of the cells that are being written.
@@ -29,76 +30,86 @@ pub fn write(
     source: &mut Source,
     [window, scratch]: &mut [Window; 2],
     salvage: &Salvage,
-    guesses: bool,
+    means: &Means,
     destination: &mut dyn Destination,
 ) -> Result<()> {
-    let Salvage { pieces, doubts, unplaced_from } = salvage;
-    let (unplaced_from, offset) = (*unplaced_from, Offset(0));
-    let mut writer = Writer { destination, doubts, unplaced_from, offset, bytes: Vec::new() };
+    let Salvage { pieces, doubts, shifts, unplaced, profile } = salvage;
+    let mut writer =
+        Writer { destination, doubts, shifts, unplaced, offset: Offset(0), bytes: Vec::new() };
     window.clear();
     // If a gap was given too few bytes, a match may reach before the start.
-    window.lose(WINDOW as u64);
-    writer.check_place()?;
+    window.lose(REACH as u64);
     for (index, piece) in pieces.iter().enumerate() {
         match piece {
-            Piece::Tokens(tokens) => {
-                tokens.inflate(source, window, &mut (), |cells| writer.cells(cells))?
-            }
-            Piece::Gap(gap) if guesses => {
-                let cells = guess(source, window, scratch, gap, &pieces[index + 1..])?;
-                window.extend(cells.iter().copied());
-                // In an open gap they have no place, and show only in their copies.
-                let placed = if gap.is_exact { &cells[..] } else { &[] };
-                writer.gap(&Gap { length: gap.length - placed.len() as u64, ..*gap })?;
-                writer.cells(placed)?;
-            }
+            Piece::Tokens(tokens) => writer.tokens(source, window, tokens)?,
             Piece::Gap(gap) => {
-                window.lose(gap.cells());
-                writer.gap(gap)?;
+                let guessed = match means.guesses || means.pattern.is_some() {
+                    true => {
+                        guess(source, window, scratch, means, profile, gap, &pieces[index + 1..])?
+                    }
+                    false => Vec::new(),
+                };
+                window.lose(gap.cells() - guessed.len() as u64);
+                window.extend(guessed.iter().copied());
+                writer.gap(gap, &guessed).map_err(Error::Write)?;
             }
         }
     }
-    Ok(())
+    writer.cells(&[]).map_err(Error::Write)
 }
 
 impl Writer<'_> {
-    fn gap(&mut self, gap: &Gap) -> Result<()> {
+    /// `last` are the cells with which the gap ends.
+    fn gap(&mut self, gap: &Gap, last: &[Cell]) -> io::Result<()> {
         if !gap.is_exact {
-            self.destination.lose_place().map_err(Error::Write)?;
+            self.destination.lose_place()?;
         }
-        self.offset += gap.length;
-        self.destination.lose(gap.length).map_err(Error::Write)
+        // In an open gap they have no place, and show only in their copies.
+        let last = if gap.is_exact { last } else { &[] };
+        self.destination.lose(gap.length - last.len() as u64)?;
+        self.offset += gap.length - last.len() as u64;
+        self.cells(last)
     }
 
-    fn check_place(&mut self) -> Result<()> {
-        match self.unplaced_from.take_if(|from| *from <= self.offset) {
-            Some(_) => self.destination.lose_place().map_err(Error::Write),
-            None => Ok(()),
-        }
-    }
+    /// Inflates in steps that stop where a doubt ends, so that its cells are marked before any is copied.
+    fn tokens(&mut self, source: &mut Source, window: &mut Window, tokens: &Tokens) -> Result<()> {
+        let mut cursor = tokens.cursor(source)?;
+        let end = window.position() + tokens.length;
+        while window.position() < end {
+            let position = window.position();
+            self.doubts =
+                &self.doubts[self.doubts.partition_point(|doubt| doubt.end <= self.offset)..];
+            let doubt = self.doubts.first().cloned().unwrap_or(Offset(u64::MAX)..Offset(u64::MAX));
+            let most = (end - position).min(doubt.end - self.offset);
+            window.inflate_again(&mut cursor, source, most, end, &mut ())?;
+            let reached = self.offset + (window.position() - position);
+            window.doubt_latest(reached.since(doubt.start.max(self.offset)) as usize);
+            self.cells(window.since(position)).map_err(Error::Write)?;
 
-    /// Splits the cells where a doubt starts or ends.
-    fn cells(&mut self, mut cells: &[Cell]) -> Result<()> {
-        while !cells.is_empty() {
-            self.check_place()?;
-            self.doubts = &self.doubts[self.doubts.partition_point(|d| d.end <= self.offset)..];
-            let (standing, until) = match self.doubts.first() {
-                Some(doubt) if doubt.start <= self.offset => (Standing::Doubtful, doubt.end),
-                Some(doubt) => (Standing::Unverified, doubt.start),
-                None => (Standing::Unverified, Offset(u64::MAX)),
-            };
-            let until = self.unplaced_from.map_or(until, |from| from.min(until));
-            let (part, rest) =
-                cells.split_at((until - self.offset).min(cells.len() as u64) as usize);
-            self.decoded(part, standing).map_err(Error::Write)?;
-            self.offset += part.len() as u64;
-            cells = rest;
+            let passed = self.shifts.partition_point(|shift| shift.end <= reached);
+            if passed > 0 {
+                window.doubt_latest(REACH);
+                self.shifts = &self.shifts[passed..];
+            }
         }
         Ok(())
     }
 
-    /// Splits the cells into runs of known and of lost ones.
-    fn decoded(&mut self, cells: &[Cell], standing: Standing) -> std::io::Result<()> {
+    /// Splits the cells where offsets may start to be wrong.
+    fn cells(&mut self, mut cells: &[Cell]) -> io::Result<()> {
+        while let Some((place, later)) = self.unplaced.split_first()
+            && let Some(placed) = cells.split_off(..place.since(self.offset) as usize)
+        {
+            self.decoded(placed)?;
+            self.destination.lose_place()?;
+            self.unplaced = later;
+        }
+        self.decoded(cells)
+    }
+
+    /// Splits the cells into runs of one standing.
+    fn decoded(&mut self, cells: &[Cell]) -> io::Result<()> {
+        self.offset += cells.len() as u64;
         self.bytes.clear();
         self.bytes.extend(cells.iter().map(|&cell| cell as u8));
         let mut start = 0;
@@ -107,8 +118,9 @@ impl Writer<'_> {
             match cells[start] {
                 LOST => self.destination.lose((end - start) as u64)?,
                 cell if is_known(cell) => {
-                    self.destination.put(&self.bytes[start..end], standing)?
+                    self.destination.put(&self.bytes[start..end], Standing::Unverified)?
                 }
+                DOUBTFUL.. => self.destination.put(&self.bytes[start..end], Standing::Doubtful)?,
                 _ => self.destination.put(&self.bytes[start..end], Standing::Guessed)?,
             }
             start = end;

@@ -7,7 +7,7 @@ use std::{
 };
 
 use mbdd_damage::{Destination, Options, Output, Region, Report, Seekable, Trust, UnixLineEnds};
-use mbdd_deflate::Engine;
+use mbdd_deflate::{Engine, Structure};
 
 use crate::{
     error::{Error, Result},
@@ -47,11 +47,12 @@ pub fn recover(
 pub struct Recovery<'a> {
     options: Options<'a>,
     format: Format,
+    structure: Option<&'a dyn Structure>,
 }
 
 impl<'a> From<Options<'a>> for Recovery<'a> {
     fn from(options: Options<'a>) -> Self {
-        Self { options, format: Format::Gzip }
+        Self { options, format: Format::Gzip, structure: None }
     }
 }
 
@@ -64,6 +65,11 @@ impl<'a> Recovery<'a> {
     /// What is around the DEFLATE data.
     pub fn format(self, format: Format) -> Self {
         Self { format, ..self }
+    }
+
+    /// Lets the contents bear witness of the damage, if they turn out to have this structure.
+    pub fn expect(self, structure: &'a dyn Structure) -> Self {
+        Self { structure: Some(structure), ..self }
     }
 
     /// Bytes of the input that are known to be bad. They are never read.
@@ -132,7 +138,9 @@ impl<'a> Recovery<'a> {
         input: &mut dyn Seekable,
         destination: &mut dyn Destination,
     ) -> Result<Report> {
-        Members::new(Engine::new(input, self.options)?, destination).recover(self.format)
+        let mut engine = Engine::new(input, self.options)?;
+        self.structure.into_iter().for_each(|structure| engine.expect(structure));
+        Members::new(engine, destination).recover(self.format)
     }
 
     /// Whether a transfer in text mode has made each LF a CRLF.

@@ -1,66 +1,86 @@
-//! Making a damaged XML part of a document well formed.
+//! Making a damaged document open again.
 //!
-//! `token` cuts it into tags and text. `grammar` learns from the undamaged ones which elements there
-//! are, and which holds which. `tree` then drops what is broken, and restores the nesting.
+//! `xml` makes a damaged part well formed, and `cells` does that for the tables of a workbook. Then
+//! `ooxml`, `odf` or `epub` completes the package: it makes anew what must be there, and drops what
+//! need not be.
 
-mod grammar;
-mod skeleton;
-mod token;
-mod tree;
+mod cells;
+mod epub;
+mod odf;
+mod ooxml;
+mod package;
+mod xml;
 
-use std::io::{self, Read};
+use std::io;
 
-use mbdd_damage::Standing;
+pub use cells::pattern_of;
+use package::Package;
+use xml::Skeleton;
 
-use crate::{Condition, Entry, contents::Contents};
-use grammar::Grammar;
-use token::{LOST, Part};
-use tree::Tree;
+use crate::{
+    Condition, Note,
+    contents::Contents,
+    names::is_xml,
+    zip::{Found, Parts},
+};
 
-/// A part is mended in memory.
-const MAX_PART: u64 = 1 << 28;
-
-pub fn needs_mending(entry: &Entry, contents: &Contents) -> bool {
-    let is_xml =
-        [".xml", ".rels", ".rdf", ".vml"].iter().any(|ending| entry.name.ends_with(ending));
-    let is_damaged = (Condition::Guessed..=Condition::Lost).contains(&entry.condition);
-    is_xml && is_damaged && contents.size <= MAX_PART && contents.has_all_flaws()
+/// Adds an entry of a document to its parts, mended if it needs that.
+pub fn add(Found { mut part, mut contents }: Found, parts: &mut Parts) -> io::Result<()> {
+    let (name, condition) = (part.entry.name.clone(), part.entry.condition);
+    if part.entry.facts.contains(&Note::HeaderLost) {
+        // A reader refuses a part that it cannot name.
+        part.leave_out();
+    }
+    if part.entry.condition >= Condition::Lost || !(is_xml(&name) || name == package::MIMETYPE) {
+        return parts.add(Found { part, contents });
+    }
+    let is_exact = condition <= Condition::Unverified;
+    let skeleton = Skeleton::of(&name);
+    // The writers of other parts may have meant them for another kind of parser.
+    let is_broken = !is_exact
+        || (skeleton.is_some() || package::is_index(&name))
+            && !xml::is_well_formed(contents.reader()?)?;
+    let mut notes = Vec::new();
+    part.contents = Some(parts.append(|output| {
+        match skeleton {
+            _ if !is_broken => drop(io::copy(contents.reader()?, output)?),
+            Some(skeleton) => notes = mend(&name, skeleton, &mut contents, output)?,
+            None => xml::write_sound_tags(&mut contents, output)?,
+        }
+        Ok(())
+    })?);
+    if is_broken {
+        part.original = None;
+        part.entry.condition = condition.max(if is_exact { Condition::Partial } else { condition });
+        notes.into_iter().for_each(|note| part.entry.note(note));
+        part.is_remnant = skeleton.is_none();
+    }
+    parts.all.push(part);
+    Ok(())
 }
 
-/// The part, unless nothing can be made of it. The entry gets a note of what was dropped.
-pub fn mend(entry: &mut Entry, mut contents: Contents) -> io::Result<Option<String>> {
-    let flaws = std::mem::take(&mut contents.flaws);
-    let mut bytes = Vec::new();
-    contents.into_reader()?.read_to_end(&mut bytes)?;
-    let mut part = Part::default();
-    let mut done = 0;
-    for (range, standing) in flaws {
-        let (start, end) = (range.start as usize, range.end as usize);
-        part.push(&bytes[done..start], false);
-        match standing {
-            Standing::Lost => part.push(&vec![LOST; (end - start).max(1)], true),
-            _ => part.push(&bytes[start..end], true),
-        }
-        done = end;
+fn mend(
+    name: &str,
+    skeleton: &Skeleton,
+    contents: &mut Contents,
+    output: &mut dyn io::Write,
+) -> io::Result<Vec<Note>> {
+    match cells::Table::of(name) {
+        Some(table) => table.mend(skeleton, contents, output),
+        None => xml::mend(skeleton, contents, output),
     }
-    part.push(&bytes[done..], false);
+}
 
-    let tokens = part.tokens();
-    let grammar = Grammar::learn(&tokens);
-    let mut tree = Tree::new(&grammar, &entry.name);
-    tokens.iter().for_each(|token| tree.add(token));
-    let Some((xml, dropped)) = tree.finish() else {
-        entry.lower(Condition::Lost, "it is left out, since too little of its XML is known");
-        return Ok(None);
-    };
-    entry.notes.push(format!(
-        "to make its XML well formed, {} bytes were dropped in {} places; \u{FFFD} marks lost text",
-        dropped.bytes, dropped.places
-    ));
-    if entry.name.ends_with("sharedStrings.xml") {
-        entry.notes.push(
-            "cells find their text by its number here, so some may show the wrong text".into(),
-        );
+/// Makes the parts a package that its program opens.
+pub fn complete(parts: &mut Parts) -> io::Result<()> {
+    let mut package = Package::new(parts);
+    if let Some(family) = ooxml::Family::of(&package) {
+        ooxml::complete(&mut package, family)?;
+    } else if epub::is_book(&package) {
+        epub::complete(&mut package)?;
+    } else if odf::is_document(&package) {
+        odf::complete(&mut package)?;
     }
-    Ok(Some(xml))
+    package.finish();
+    Ok(())
 }

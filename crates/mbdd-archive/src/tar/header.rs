@@ -7,9 +7,9 @@ use std::{array, ops::Range};
 
 use mbdd_damage::Standing;
 
-use crate::{Condition, entry::decode_name};
+use crate::entry::decode_name;
 
-pub const BLOCK: usize = 512;
+pub const BLOCK: usize = mbdd_deflate::UNIT;
 
 // The fields of POSIX ustar. GNU's are the same up to the prefix.
 const NAME: Range<usize> = 0..100;
@@ -19,9 +19,9 @@ const GROUP: Range<usize> = 116..124;
 const SIZE: Range<usize> = 124..136;
 const TIME: Range<usize> = 136..148;
 const CHECKSUM: Range<usize> = 148..156;
-const KIND: usize = 156;
+pub const KIND: usize = 156;
 const LINK: Range<usize> = 157..257;
-const MAGIC: Range<usize> = 257..262;
+pub const MAGIC: Range<usize> = 257..262;
 const VERSION: Range<usize> = 262..265;
 const USER_NAME: Range<usize> = 265..297;
 const GROUP_NAME: Range<usize> = 297..329;
@@ -119,7 +119,7 @@ pub fn likeness(block: &Block) -> Likeness {
 }
 
 /// A number of which no digit is lost.
-fn number(cells: &[Cell]) -> Option<u64> {
+pub fn number(cells: &[Cell]) -> Option<u64> {
     let bytes: Vec<u8> = cells.iter().map(|cell| cell.get()).collect::<Option<_>>()?;
     if bytes[0] == BINARY {
         return bytes[1..]
@@ -138,7 +138,7 @@ fn shortfall(block: &Block) -> Option<i64> {
     Some(stated as i64 - block.iter().enumerate().map(value).sum::<i64>())
 }
 
-fn checksum_passes(block: &Block) -> bool {
+pub fn checksum_passes(block: &Block) -> bool {
     shortfall(block) == Some(0)
 }
 
@@ -169,6 +169,11 @@ impl Size {
     }
 }
 
+/// The size of the data after a header, if its digits are decoded.
+pub fn stated_size(block: &Block) -> Option<u64> {
+    Header { block: *block, is_confirmed: false }.sure(SIZE)
+}
+
 pub struct Header {
     /// With all that could be inferred.
     pub block: Block,
@@ -179,7 +184,11 @@ pub struct Header {
 impl Header {
     /// `previous` is the header before it.
     pub fn mend(block: &Block, previous: Option<&Block>) -> Self {
-        let mut block = *block;
+        // What is in doubt is as good as a guess, until the checksum has its say.
+        let original = block;
+        let mut block = block.map(|cell| {
+            if cell.standing == Standing::Doubtful { Cell::inferred(cell.byte) } else { cell }
+        });
         apply_layout(&mut block);
         if let Some(previous) = previous {
             // Guesses know nothing of the layout, so the neighbour is tried in their place too.
@@ -196,7 +205,12 @@ impl Header {
             }
         }
         let is_confirmed = checksum_passes(&block)
-            && block[CHECKSUM_DIGITS].iter().all(|cell| cell.decoded().is_some());
+            && original[CHECKSUM_DIGITS].iter().all(|cell| cell.decoded().is_some());
+        for (cell, original) in block.iter_mut().zip(original).filter(|_| is_confirmed) {
+            if original.standing == Standing::Doubtful && original.byte == cell.byte {
+                cell.standing = Standing::Unverified;
+            }
+        }
         let lost: Vec<usize> =
             (0..BLOCK).filter(|at| block[*at].get().is_none() && !CHECKSUM.contains(at)).collect();
         match (&lost[..], shortfall(&block)) {
@@ -214,21 +228,19 @@ impl Header {
     }
 
     /// The name, unless most of it is lost, and how far it can be trusted.
-    pub fn name(&self) -> (Option<String>, Condition) {
+    pub fn name(&self) -> (Option<String>, Standing) {
         let is_posix = self.block[VERSION.start].get() == Some(0);
         let prefix = if is_posix { text(&self.block[PREFIX]) } else { &[] };
         let slash = [Cell { byte: b'/', standing: Standing::Verified }];
         let name = text(&self.block[NAME]);
         let cells = [prefix, &slash[..usize::from(!prefix.is_empty())], name].concat();
-        let (name_text, condition) = name_of(&cells);
+        let (name_text, standing) = name_of(&cells);
         // Where it ends is part of a name.
         let end = self.block[NAME]
             .get(name.len())
             .filter(|cell| cell.get().is_none() || !self.is_confirmed);
-        let end = end.map_or(Condition::Verified, |cell| {
-            Condition::of(cell.standing.min(Standing::Guessed))
-        });
-        (name_text, condition.max(end))
+        let end = end.map_or(Standing::Verified, |cell| cell.standing.min(Standing::Guessed));
+        (name_text, standing.max(end))
     }
 
     pub fn link(&self) -> String {
@@ -240,22 +252,32 @@ impl Header {
         self.block[KIND].get()
     }
 
-    pub fn size(&self) -> (Size, Condition) {
+    pub fn size(&self) -> (Size, Standing) {
         let digits = &self.block[SIZE.start..SIZE.end - 1];
         let worst = digits.iter().map(|cell| cell.standing).max().unwrap_or(Standing::Lost);
-        let is_sure = self.is_confirmed || digits.iter().all(|cell| cell.decoded().is_some());
-        match number(&self.block[SIZE]).or_else(|| number(digits)).filter(|_| is_sure) {
-            Some(size) => (Size::Known(size), Condition::of(worst)),
-            None => (Size::Digits(array::from_fn(|at| digits[at])), Condition::Guessed),
+        match self.sure(SIZE) {
+            Some(size) => (Size::Known(size), worst),
+            None => (Size::Digits(array::from_fn(|at| digits[at])), Standing::Guessed),
         }
     }
 
-    pub fn is_executable(&self) -> bool {
-        number(&self.block[MODE]).is_some_and(|mode| mode & 0o100 != 0)
+    /// A number that is decoded, or that the checksum confirms.
+    fn sure(&self, field: Range<usize>) -> Option<u64> {
+        let digits = &self.block[field.start..field.end - 1];
+        let is_decoded = digits.iter().all(|cell| cell.decoded().is_some());
+        number(&self.block[field])
+            .or_else(|| number(digits))
+            .filter(|_| self.is_confirmed || is_decoded)
+    }
+
+    /// A file whose mode is not sure may have been private.
+    pub fn mode(&self) -> u32 {
+        let owners = || number(&self.block[MODE]).unwrap_or(0) & 0o700 | 0o600;
+        self.sure(MODE).unwrap_or_else(owners) as u32
     }
 
     pub fn modified(&self) -> Option<u64> {
-        number(&self.block[TIME]).filter(|_| self.is_confirmed)
+        self.sure(TIME)
     }
 }
 
@@ -266,11 +288,11 @@ pub fn text(field: &[Cell]) -> &[Cell] {
     &field[..field.iter().rposition(|cell| !cell.is_blank()).map_or(0, |last| last + 1)]
 }
 
-pub fn name_of(cells: &[Cell]) -> (Option<String>, Condition) {
+pub fn name_of(cells: &[Cell]) -> (Option<String>, Standing) {
     let bytes: Vec<u8> = cells.iter().map(|cell| cell.get().unwrap_or(b'_')).collect();
     let known = cells.iter().filter(|cell| cell.get().is_some()).count();
     let worst = cells.iter().map(|cell| cell.standing).max().unwrap_or(Standing::Lost);
-    ((3 * known > cells.len()).then(|| decode_name(&bytes)), Condition::of(worst))
+    ((3 * known > cells.len()).then(|| decode_name(&bytes)), worst)
 }
 
 /// Sets what the layout leaves no choice in, and drops guesses that it forbids.

@@ -1,6 +1,11 @@
-//! A tar stream in which bytes are lost: `header` mends headers, and `unpack` finds them.
+//! A tar stream in which bytes are lost. `header` mends headers, `extension` and `sparse` read the
+//! records around them, and `unpack` finds them. `witness` tells the inflater what they show.
 
+mod extension;
 mod header;
+mod sparse;
 mod unpack;
+mod witness;
 
 pub use unpack::Unpacker;
+pub use witness::Tar;

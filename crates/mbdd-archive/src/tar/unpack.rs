@@ -3,32 +3,29 @@
 //! A header's size leads to the next header. Where the size is not known, each block is tried as a
 //! header, and after a gap of unknown length each byte is.
 
-use std::io;
+use std::{
+    io,
+    time::{Duration, UNIX_EPOCH},
+};
 
 use mbdd_damage::{Destination, Standing};
-use tar::{EntryType, PaxExtensions};
+use tar::EntryType;
 
-use super::header::{BLOCK, Block, Cell, Header, Likeness, Size, likeness, name_of, text};
-use crate::{
-    Condition, Entry,
-    contents::Contents,
-    entry::{Time, decode_name, printable},
-    store::Store,
+use super::{
+    extension::{Extension, STAND_IN},
+    header::{BLOCK, Block, Cell, Header, Likeness, Size, likeness},
+    sparse::Map,
 };
+use crate::{Condition, Entry, Folder, Note, contents::Contents, entry::printable};
 
 /// The blank cells that are held back, since they may be padding or the archive's end.
 const MAX_BLANK: usize = 1 << 17;
-/// A longer name or pax record is a forgery.
-const MAX_EXTENSION: usize = 1 << 16;
-
-/// What pax and GNU records say of the entry after them.
-#[derive(Default)]
-struct Extension {
-    name: Option<(String, Condition)>,
-    size: Option<u64>,
-    /// Whether one of them is damaged, so that the header's own name may be a cut one.
-    is_damaged: bool,
-}
+/// A longer name or pax record is a forgery. That of a file with 50,000 holes is as long.
+const MAX_EXTENSION: usize = 1 << 22;
+/// GNU's types for a folder with a list of its files, a volume's label, and a file's rest.
+const DUMPED_FOLDER: u8 = b'D';
+const LABEL: u8 = b'V';
+const CONTINUED: u8 = b'M';
 
 /// The entry whose data is being read.
 struct Open {
@@ -36,6 +33,7 @@ struct Open {
     kind: EntryType,
     size: Size,
     has_header: bool,
+    sparse: Option<Map>,
     contents: Contents,
     /// Cells that are not yet in the contents: blank ones, or all those of an extension.
     held: Vec<Cell>,
@@ -92,33 +90,35 @@ impl Open {
         let first = if is_last { least } else { least.max(most.saturating_sub(BLOCK as u64 - 1)) };
         let size = self.size.least_in(first..most + 1);
         if size.is_none() {
-            self.entry.lower(Condition::Partial, "its size is lost");
+            self.entry.lower(Condition::Partial, Note::SizeLost);
         }
         self.release((size.unwrap_or(first) - least) as usize)
     }
 }
 
 pub struct Unpacker<'a> {
-    store: &'a mut dyn Store,
+    folder: &'a mut Folder,
     fill: u8,
     /// The cells that are not yet read, and the offset of the first.
     cells: Vec<Cell>,
     offset: u64,
     /// Whether that offset is surely one of a block.
     is_aligned: bool,
+    /// The offset of the latest header. Even after a gap, the next is likeliest a whole number of
+    /// blocks from there.
+    grid: u64,
     /// The bytes to pass over before the next block.
     padding: u64,
     open: Option<Open>,
     extension: Extension,
     previous: Option<Block>,
-    entries: Vec<Entry>,
     has_header: bool,
 }
 
 impl<'a> Unpacker<'a> {
-    pub fn new(store: &'a mut dyn Store, fill: u8) -> Self {
+    pub fn new(folder: &'a mut Folder, fill: u8) -> Self {
         Self {
-            store,
+            folder,
             fill,
             cells: Vec::new(),
             offset: 0,
@@ -127,18 +127,17 @@ impl<'a> Unpacker<'a> {
             open: None,
             extension: Extension::default(),
             previous: None,
-            entries: Vec::new(),
+            grid: 0,
             has_header: false,
         }
     }
 
-    /// `None` if the stream has no header at all.
-    pub fn finish(mut self) -> io::Result<Option<Vec<Entry>>> {
-        if !self.has_header {
-            return Ok(None);
+    /// Returns whether the stream has any header.
+    pub fn finish(mut self) -> io::Result<bool> {
+        if self.has_header {
+            self.break_off(true)?;
         }
-        self.break_off(true)?;
-        Ok(Some(self.entries))
+        Ok(self.has_header)
     }
 
     /// Ends the open entry where the stream ends, or loses its place.
@@ -148,7 +147,7 @@ impl<'a> Unpacker<'a> {
         if let Some(open) = &mut self.open
             && (open.remaining() > 0 || !is_last && matches!(open.size, Size::Digits(_)))
         {
-            open.entry.lower(Condition::Partial, "its end is missing");
+            open.entry.lower(Condition::Partial, Note::EndMissing);
         }
         self.padding = 0;
         self.close(true)
@@ -167,6 +166,14 @@ impl<'a> Unpacker<'a> {
     /// Returns how many cells it has used, unless it needs more.
     fn step(&mut self, cells: &[Cell]) -> io::Result<Option<usize>> {
         let at_most = |count: u64| count.min(cells.len() as u64) as usize;
+        if let Some(map) =
+            self.open.as_mut().and_then(|open| open.sparse.as_mut()).filter(|map| map.goes_on)
+        {
+            let Some(block) = cells.first_chunk() else { return Ok(None) };
+            map.go_on(block);
+            self.offset += BLOCK as u64;
+            return Ok(Some(BLOCK));
+        }
         if let Some(open) = self.open.as_mut().filter(|open| open.remaining() > 0) {
             let taken = at_most(open.remaining());
             open.add(&cells[..taken])?;
@@ -185,7 +192,7 @@ impl<'a> Unpacker<'a> {
         let Some(block) = cells.first_chunk::<BLOCK>() else { return Ok(None) };
         let is_due = self.is_aligned
             && self.open.as_ref().is_some_and(|open| matches!(open.size, Size::Known(_)));
-        let least = match (is_due, self.is_aligned) {
+        let least = match (is_due, (self.offset - self.grid).is_multiple_of(BLOCK as u64)) {
             (true, _) => Likeness::Possible,
             (false, true) => Likeness::Likely,
             (false, false) => Likeness::Sure,
@@ -212,7 +219,7 @@ impl<'a> Unpacker<'a> {
     fn distrust(&mut self) {
         self.is_aligned = false;
         if let Some(open) = self.open.as_mut().filter(|open| open.contents.has_unverified()) {
-            open.entry.lower(Condition::Partial, "no header follows it, so it may be damaged");
+            open.entry.lower(Condition::Partial, Note::NoHeaderFollows);
         }
     }
 
@@ -227,7 +234,7 @@ impl<'a> Unpacker<'a> {
         }
         if self.open.is_none() && !cells.iter().all(|cell| cell.is_blank()) {
             let mut entry = Entry::new(None, self.offset);
-            entry.lower(Condition::Partial, "its header is lost");
+            entry.lower(Condition::Partial, Note::HeaderLost);
             self.open = Some(self.opened(entry, EntryType::Regular, Size::UNKNOWN, false));
         }
         self.offset += cells.len() as u64;
@@ -235,39 +242,49 @@ impl<'a> Unpacker<'a> {
     }
 
     fn opened(&self, entry: Entry, kind: EntryType, size: Size, has_header: bool) -> Open {
-        Open { entry, kind, size, has_header, contents: Contents::new(self.fill), held: Vec::new() }
+        Open {
+            entry,
+            kind,
+            size,
+            has_header,
+            sparse: None,
+            contents: Contents::new(self.fill),
+            held: Vec::new(),
+        }
     }
 
     fn start(&mut self, block: &Block) {
         let header = Header::mend(block, self.previous.as_ref());
         let kind = EntryType::new(header.kind().unwrap_or(b'0'));
-        let (mut size, mut size_condition) = header.size();
+        let (mut size, mut size_standing) = header.size();
         let mut open = self.opened(Entry::new(None, self.offset), kind, size, true);
         if !open.is_extension() {
-            let extension = std::mem::take(&mut self.extension);
+            let mut extension = std::mem::take(&mut self.extension);
+            open.sparse = extension.sparse.take();
             if let Some(stated) = extension.size {
-                (size, size_condition) = (Size::Known(stated), Condition::Verified);
+                (size, size_standing) = (Size::Known(stated), Standing::Verified);
             }
             open.entry = self.entry(&header, extension);
-            open.entry.condition = open.entry.condition.max(size_condition);
+            open.entry.condition = open.entry.condition.max(Condition::of(size_standing));
             self.previous = Some(header.block);
         }
         let is_sure_kind =
             block.iter().all(|cell| cell.decoded().is_some()) || !matches!(size, Size::Known(1..));
         match kind {
             EntryType::Symlink | EntryType::Link if is_sure_kind => {
-                open.entry.lower(
-                    Condition::Skipped,
-                    format!("it is a link to {}", printable(&header.link())),
-                );
+                open.entry.lower(Condition::Skipped, Note::Link(printable(&header.link())));
             }
             EntryType::Char | EntryType::Block | EntryType::Fifo if is_sure_kind => {
-                open.entry.lower(Condition::Skipped, "it is a device or a pipe");
+                open.entry.lower(Condition::Skipped, Note::Device);
             }
-            EntryType::GNUSparse => {
-                open.entry.lower(Condition::Partial, "it is sparse, and its holes are left out")
-            }
+            EntryType::GNUSparse => open.sparse = Some(Map::of_header(&header.block)),
             EntryType::Directory => open.entry.is_folder = true,
+            _ if kind.as_byte() == LABEL && is_sure_kind => {
+                open.entry.lower(Condition::Skipped, Note::Label)
+            }
+            _ if kind.as_byte() == CONTINUED => {
+                open.entry.lower(Condition::Partial, Note::Continued)
+            }
             _ => {}
         }
         open.size = size;
@@ -275,76 +292,61 @@ impl<'a> Unpacker<'a> {
             self.padding = size.wrapping_neg() % BLOCK as u64;
         }
         (self.open, self.is_aligned, self.has_header) = (Some(open), true, true);
+        self.grid = self.offset;
         self.offset += BLOCK as u64;
     }
 
     fn entry(&self, header: &Header, extension: Extension) -> Entry {
         /// The room for a name in a header.
         const SHORT_NAME: usize = 100;
-        let (name, condition) = match (extension.name, header.name()) {
-            (Some((name, condition)), _) => (Some(name), condition),
+        let (name, standing) = match (extension.name, header.name()) {
+            (Some((name, standing)), _) => (Some(name), standing),
             (None, (Some(name), _)) if extension.is_damaged && name.len() >= SHORT_NAME => {
-                (Some(name), Condition::Partial)
+                (Some(name), Standing::Lost)
             }
             (None, own) => own,
         };
         let mut entry = Entry::new(name.as_deref(), self.offset);
-        match condition {
-            _ if name.is_none() => entry.lower(Condition::Partial, "its name is lost"),
-            Condition::Partial => entry.lower(condition, "its name is damaged"),
-            Condition::Guessed => entry.lower(condition, "its name is inferred"),
-            _ => entry.condition = condition,
+        match standing {
+            _ if name.is_none() => entry.lower(Condition::Partial, Note::NameLost),
+            Standing::Lost => entry.lower(Condition::Partial, Note::NameDamaged),
+            Standing::Guessed | Standing::Doubtful => {
+                entry.lower(Condition::Guessed, Note::NameInferred)
+            }
+            _ => entry.condition = Condition::of(standing),
         }
-        entry.is_executable = header.is_executable();
-        entry.modified = header.modified().map(Time::Unix);
+        entry.mode = Some(header.mode());
+        let modified = extension.modified.or(header.modified().map(Duration::from_secs));
+        entry.modified = modified.and_then(|since| UNIX_EPOCH.checked_add(since));
         entry
     }
 
     fn close(&mut self, is_last: bool) -> io::Result<()> {
         let Some(mut open) = self.open.take() else { return Ok(()) };
         if open.is_extension() {
-            self.extend(open.kind, &open.held);
+            self.extension.read(open.kind, &open.held);
             return Ok(());
         }
         if matches!(open.size, Size::Digits(_)) {
             open.end_by_data(is_last)?;
         }
+        if open.kind.as_byte() == DUMPED_FOLDER && open.entry.is_folder {
+            open.contents = Contents::new(self.fill);
+        }
+        if open.sparse.is_some()
+            || open.entry.name.contains(STAND_IN) && open.contents.has_unverified()
+        {
+            open.contents.sparse = open.sparse.and_then(|map| map.place(&mut open.contents));
+            if open.contents.sparse.is_none() {
+                open.entry.lower(Condition::Partial, Note::SparseMapLost);
+            }
+        }
         // With no header, it is worth a file only if something of it is known.
         if open.has_header || open.contents.size > 0 {
             open.contents.describe(&mut open.entry);
-            self.store.keep(&mut open.entry, open.contents)?;
-            self.entries.push(open.entry);
+            self.folder.keep(open.entry, open.contents)?;
         }
         Ok(())
-    }
-
-    fn extend(&mut self, kind: EntryType, cells: &[Cell]) {
-        let worst = cells.iter().map(|cell| cell.standing).max().unwrap_or(Standing::Lost);
-        self.extension.is_damaged |= worst > Standing::Unverified;
-        match kind {
-            EntryType::GNULongName => {
-                let (name, condition) = name_of(text(cells));
-                self.extension.name = name
-                    .map(|name| (name, condition.max(Condition::of(worst.min(Standing::Guessed)))));
-            }
-            EntryType::XHeader => {
-                let bytes: Vec<u8> = cells.iter().map(|cell| cell.get().unwrap_or(b'_')).collect();
-                for record in PaxExtensions::new(&bytes).flatten() {
-                    match record.key_bytes() {
-                        b"path" => {
-                            self.extension.name =
-                                Some((decode_name(record.value_bytes()), Condition::of(worst)))
-                        }
-                        b"size" if worst <= Standing::Unverified => {
-                            self.extension.size =
-                                record.value().ok().and_then(|size| size.parse().ok());
-                        }
-                        _ => {}
-                    }
-                }
-            }
-            _ => {}
-        }
     }
 }
 
@@ -353,7 +355,10 @@ impl Destination for Unpacker<'_> {
         while !bytes.is_empty() {
             // Most bytes are data, and need not become cells.
             let is_plain = |open: &&mut Open| {
-                open.remaining() > 0 && open.held.is_empty() && !open.is_extension()
+                open.remaining() > 0
+                    && open.held.is_empty()
+                    && !open.is_extension()
+                    && open.sparse.as_ref().is_none_or(|map| !map.goes_on)
             };
             let taken = match self.open.as_mut().filter(is_plain) {
                 Some(open) if self.cells.is_empty() => {

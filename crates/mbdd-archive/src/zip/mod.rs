@@ -1,11 +1,18 @@
-//! A damaged ZIP archive: `record` reads its records, `layout` finds where each entry lies, `unzip`
-//! recovers those, and `rebuild` writes them anew.
+//! A damaged ZIP archive. `record`, `descriptor` and `end` read its records, `layout` finds where
+//! each entry lies, `unzip` recovers those, `parts` holds them, and `write` makes an archive of them.
 
+mod descriptor;
+mod end;
+mod fields;
 mod layout;
-mod rebuild;
+mod metadata;
+mod parts;
 mod record;
 mod unzip;
+mod walk;
+mod write;
 
 pub use layout::Layout;
-pub use rebuild::Rebuilder;
-pub use unzip::Unzipper;
+pub use parts::{Found, Header, Part, Parts};
+pub use unzip::{Purpose, Unzipper};
+pub use write::{copy, write};

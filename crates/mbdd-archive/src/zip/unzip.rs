@@ -3,36 +3,48 @@
 use std::ops::Range;
 
 use mbdd_damage::{Cause, Destination, Report, Standing};
-use mbdd_deflate::{Byte, Engine, Plan, Start};
+use mbdd_deflate::{Byte, Engine, Pattern, Plan, Start};
 
 use super::{
-    layout::{Layout, Site, crc_of},
-    record::{self, DEFLATED, DESCRIPTOR_LENGTHS, LOCAL_FIXED, STORED, Stated, Sums},
+    descriptor::{FORMS, USUAL},
+    layout::Layout,
+    metadata,
+    parts::{Found, Header, Original, Part},
+    record::{DEFLATED, LOCAL_FIXED, Record, STORED, Stated, Sums},
+    walk::{CHUNK, Site, check},
 };
 use crate::{
-    Condition, Entry, Error,
+    Condition, Entry, Error, Note,
     contents::{Both, Contents},
-    entry::{Time, decode_name},
     error::Result,
-    store::Store,
 };
 
 /// After a lost local header, the data is sought behind extra fields of up to so many bytes.
+/// Info-ZIP's take 28, and NTFS times 36.
 const MAX_EXTRA: u64 = 64;
 /// Fewer bytes between two entries hold no other.
 const MIN_ENTRY: u64 = LOCAL_FIXED + 1;
-const CHUNK: u64 = 1 << 16;
-const FILE_KIND: u32 = 0o170_000;
-const SYMBOLIC_LINK: u32 = 0o120_000;
+
+/// What the entries are recovered for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Extract,
+    Rebuild,
+    /// To rebuild it as a document.
+    Mend,
+}
 
 pub struct Unzipper<'a, 'b> {
-    engine: &'a mut Engine<'b>,
+    pub engine: &'a mut Engine<'b>,
     /// Takes the contents of all entries, for the report's regions.
-    map: &'a mut dyn Destination,
-    store: &'a mut dyn Store,
-    fill: u8,
-    report: Report,
-    entries: Vec<Entry>,
+    pub map: &'a mut dyn Destination,
+    pub take: &'a mut dyn FnMut(Found) -> std::io::Result<()>,
+    pub purpose: Purpose,
+    /// What the contents of an entry are like, if that tells of lost bytes.
+    pub pattern_of: fn(&str) -> Option<&'static dyn Pattern>,
+    pub fill: u8,
+    /// It tells only of the input.
+    pub report: Report,
 }
 
 /// Where an entry's data lies, and how it is to be read.
@@ -42,57 +54,52 @@ enum Data {
     Gone,
 }
 
-impl<'a, 'b> Unzipper<'a, 'b> {
-    pub fn new(
-        engine: &'a mut Engine<'b>,
-        map: &'a mut dyn Destination,
-        store: &'a mut dyn Store,
-        fill: u8,
-    ) -> Self {
-        Self { engine, map, store, fill, report: Report::default(), entries: Vec::new() }
-    }
+/// Data that passes its checksum as it stands.
+struct Sound {
+    original: Original,
+    method: u16,
+}
 
-    /// The report tells only of the input.
-    pub fn run(mut self, layout: &Layout) -> Result<(Report, Vec<Entry>)> {
+impl Unzipper<'_, '_> {
+    pub fn run(mut self, layout: &Layout) -> Result<Report> {
         let mut done = Byte(0);
         for (index, site) in layout.sites.iter().enumerate() {
-            if !layout.is_intact {
-                self.between(done..site.start, layout.is_complete)?;
-            }
+            self.between(done..site.start, layout)?;
             // No byte serves two entries, so a forged directory cannot multiply them.
             let start = site.start.max(done);
             let end = layout.sites.get(index + 1).map_or(layout.end, |next| next.start).max(start);
             done = self.entry(site, start..end)?;
         }
-        if !layout.is_intact {
-            self.between(done..layout.end, layout.is_complete)?;
-        }
+        self.between(done..layout.end, layout)?;
         layout.unread.iter().for_each(|bytes| self.pass_over(bytes.clone(), Cause::Undecodable));
+        if !layout.is_sound {
+            self.pass_over(layout.trailing.clone(), Cause::Foreign);
+        }
         if !layout.is_complete {
             self.map.lose_place().map_err(Error::write)?;
         }
-        Ok((self.report, self.entries))
+        Ok(self.report)
     }
 
     /// Saves what decodes in bytes that no record accounts for.
-    fn between(&mut self, bytes: Range<Byte>, is_complete: bool) -> Result<()> {
-        if bytes.end.since(bytes.start) >= MIN_ENTRY && !is_complete {
+    fn between(&mut self, bytes: Range<Byte>, layout: &Layout) -> Result<()> {
+        let mut from = bytes.start;
+        if bytes.end.since(bytes.start) >= MIN_ENTRY && !layout.is_complete {
             self.map.lose_place().map_err(Error::write)?;
-            let mut from = bytes.start;
-            while let Some(plan) =
-                self.engine.salvage(&Stated(None), Start::Lost(from), bytes.end)?
-            {
+            let unstated = Stated { sums: None, method: DEFLATED };
+            while let Some(plan) = self.engine.salvage(&unstated, Start::Lost(from), bytes.end)? {
                 let mut entry = Entry::new(None, plan.input().start.0);
-                entry.lower(Condition::Partial, "its header is lost");
+                entry.lower(Condition::Partial, Note::HeaderLost);
                 self.pass_over(from..plan.input().start, Cause::Headless);
                 from = plan.input().end.max(from + 1);
                 if plan.length() > 0 {
-                    self.keep(entry, Data::Deflated(plan), None)?;
+                    let header = Header::new(&entry.name);
+                    self.keep(Part::new(entry, header), Data::Deflated(plan), None)?;
                 }
             }
+        }
+        if !layout.is_sound {
             self.pass_over(from..bytes.end, Cause::Foreign);
-        } else {
-            self.pass_over(bytes, Cause::Foreign);
         }
         Ok(())
     }
@@ -100,26 +107,40 @@ impl<'a, 'b> Unzipper<'a, 'b> {
     /// Returns the end of the bytes that it has used.
     fn entry(&mut self, site: &Site, bytes: Range<Byte>) -> Result<Byte> {
         let record = site.record();
-        let mut entry = describe(site);
-        let sums = record.sums.or(site.sums);
-        let first = site.local.as_ref().map(|local| local.end.clamp(bytes.start, bytes.end));
-        let is_unsupported = |record: &record::Record| {
-            record.is_encrypted() || ![STORED, DEFLATED].contains(&record.method)
+        let header = Header {
+            record: Record { name: metadata::named_record(site).name.clone(), ..record.clone() },
+            local_extra: site.local.as_ref().map(|local| local.extra.clone()).unwrap_or_default(),
         };
-        if site.local.iter().chain(&site.listed).all(is_unsupported) {
-            let why = match record.is_encrypted() {
-                true => "it is encrypted".into(),
-                false => format!("it is compressed by {}", method_name(record.method)),
-            };
-            entry.lower(Condition::Skipped, why);
-            entry.size = sums.map_or(0, |sums| sums.size);
-            self.entries.push(entry);
-            self.pass_over(bytes.clone(), Cause::Unsupported);
-            self.map.lose_place().map_err(Error::write)?;
-            return Ok(bytes.end);
+        let mut part = Part::new(metadata::describe(site), header);
+        if self.purpose == Purpose::Extract && metadata::is_link(record) {
+            part.entry.note(Note::LinkAsFile);
         }
-        let data = match self.verified(site, &bytes)? {
-            Some(data) => data,
+        let first = site.local.as_ref().map(|local| local.end.clamp(bytes.start, bytes.end));
+        if !site.local.iter().chain(&site.listed).any(Record::is_readable) {
+            return self.unchecked(site, part, first, bytes);
+        }
+        let data = match self.sound(site, &bytes)? {
+            Some(Sound { original, method }) => {
+                let Original { start, sums } = original;
+                part.original = Some(original);
+                // Where the two records differ, the one that passes is right.
+                let fitting = site
+                    .listed
+                    .iter()
+                    .chain(&site.local)
+                    .find(|record| record.is_readable() && record.method == method);
+                part.header.record.flags = fitting.unwrap_or(record).flags;
+                part.header.record.method = method;
+                match method {
+                    STORED => {
+                        Data::Stored { bytes: start..start + sums.compressed, is_verified: true }
+                    }
+                    _ => self
+                        .engine
+                        .verify(&Stated { sums: Some(sums), method }, start)?
+                        .map_or(Data::Gone, Data::Deflated),
+                }
+            }
             None => self.salvaged(site, first, &bytes)?,
         };
         let used = match &data {
@@ -128,63 +149,76 @@ impl<'a, 'b> Unzipper<'a, 'b> {
             Data::Gone => bytes.end..bytes.end,
         };
         self.pass_over(first.unwrap_or(bytes.start)..used.start, Cause::Headless);
-        self.keep(entry, data, sums)?;
-        let rest = bytes.end.since(used.end);
-        let descriptor = if rest < MIN_ENTRY { rest } else { DESCRIPTOR_LENGTHS[0] };
-        Ok(used.end + if record.has_descriptor() { descriptor } else { 0 })
+        self.keep(part, data, record.sums.or(site.sums))?;
+        Ok(after_descriptor(record, used.end..bytes.end))
+    }
+
+    /// Takes an entry that cannot be decoded as it stands.
+    fn unchecked(
+        &mut self,
+        site: &Site,
+        mut part: Part,
+        first: Option<Byte>,
+        bytes: Range<Byte>,
+    ) -> Result<Byte> {
+        let record = site.record();
+        let why = if record.is_encrypted() { Note::Encrypted } else { Note::Method(record.method) };
+        part.entry.lower(Condition::Skipped, why);
+        let sums = record.sums.or(site.sums);
+        part.entry.size = sums.map_or(0, |sums| sums.size);
+        let mut end = bytes.end;
+        if let Some(sums) = sums.filter(|_| self.purpose != Purpose::Extract) {
+            let descriptor = if record.has_descriptor() { USUAL.length() } else { 0 };
+            let start = first.unwrap_or(end.back(descriptor + sums.compressed).max(bytes.start));
+            let data = start..end.min(start + sums.compressed);
+            part.entry.note(Note::Unchecked);
+            let source = self.engine.source();
+            if data.end - start < sums.compressed {
+                part.entry.note(Note::OpenGap);
+            } else if first.is_none()
+                || !source.blanks_in(data.clone())?.is_empty()
+                || !source.holes_in(data.clone()).is_empty()
+            {
+                part.entry.note(Note::Doubtful);
+            }
+            part.original =
+                Some(Original { start, sums: Sums { compressed: data.end - start, ..sums } });
+            end = after_descriptor(record, data.end..end);
+        } else {
+            self.pass_over(bytes, Cause::Unsupported);
+        }
+        self.map.lose_place().map_err(Error::write)?;
+        (self.take)(Found { part, contents: Contents::new(self.fill) }).map_err(Error::write)?;
+        Ok(end)
     }
 
     /// The data, if it passes a checksum that either record states at any place where it may start.
-    fn verified(&mut self, site: &Site, bytes: &Range<Byte>) -> Result<Option<Data>> {
-        let listed = site.listed.iter().map(|record| (record.sums, record.method));
-        let mut claims: Vec<_> =
-            listed.chain(site.local.iter().map(|local| (site.sums, local.method))).collect();
-        claims.dedup();
-        for (sums, method) in claims.into_iter().filter_map(|(sums, method)| Some((sums?, method)))
+    fn sound(&mut self, site: &Site, bytes: &Range<Byte>) -> Result<Option<Sound>> {
+        let fits =
+            |start: Byte, sums: Sums| start >= bytes.start && start + sums.compressed <= bytes.end;
+        if let (Some(local), Some(sums), Some(true)) = (&site.local, site.sums, site.passes)
+            && fits(local.end, sums)
         {
-            let from_end = [0]
-                .into_iter()
-                .chain(DESCRIPTOR_LENGTHS)
-                .map(|length| bytes.end.back(length + sums.compressed));
+            return Ok(Some(Sound {
+                original: Original { start: local.end, sums },
+                method: local.method,
+            }));
+        }
+        for (sums, method) in claims(site) {
+            let before_end = [0].into_iter().chain(FORMS.map(|form| form.length()));
+            let from_end = before_end.map(|length| bytes.end.back(length + sums.compressed));
             let after_name = bytes.start + LOCAL_FIXED + site.record().name.len() as u64;
-            let after_extra = (0..=MAX_EXTRA)
-                .map(|extra| after_name + extra)
-                .filter(|_| site.local.is_none() && method == DEFLATED);
-            let starts = site
-                .local
-                .iter()
-                .map(|local| local.end)
-                .chain(from_end)
-                .chain([after_name])
-                .chain(after_extra);
-            for start in
-                starts.filter(|&start| start >= bytes.start && start + sums.compressed <= bytes.end)
-            {
-                let stored = start..start + sums.compressed;
-                if method == STORED
-                    && crc_of(self.engine.source(), stored.clone())? == Some(sums.crc)
+            // A wrong start of DEFLATE data fails at once, but one of stored data only at its end.
+            let most_extra = if site.local.is_none() && method != STORED { MAX_EXTRA } else { 0 };
+            let after_extra = (0..=most_extra).map(|extra| after_name + extra);
+            let starts =
+                site.local.iter().map(|local| local.end).chain(from_end).chain(after_extra);
+            for start in starts.filter(|&start| fits(start, sums)) {
+                if let Some(sums) =
+                    check(self.engine, method, start, sums)?.filter(|&sums| fits(start, sums))
                 {
-                    return Ok(Some(Data::Stored { bytes: stored, is_verified: true }));
+                    return Ok(Some(Sound { original: Original { start, sums }, method }));
                 }
-                if method == DEFLATED
-                    && let Some(plan) = self.engine.verify(&Stated(Some(sums)), start)?
-                    && plan.input().end <= bytes.end
-                {
-                    return Ok(Some(Data::Deflated(plan)));
-                }
-            }
-            if let Some(local) = site.local.as_ref().filter(|_| method == DEFLATED && sums.size > 0)
-            {
-                let data = local.end..local.end + sums.compressed;
-                if data.end <= bytes.end
-                    && let Some(plan) =
-                        self.engine.verify_contents(&Stated(Some(sums)), data, sums.size)?
-                {
-                    return Ok(Some(Data::Deflated(plan)));
-                }
-            }
-            if sums.size == 0 && sums.crc == 0 && site.listed.is_some() {
-                return Ok(Some(Data::Stored { bytes: bytes.end..bytes.end, is_verified: true }));
             }
         }
         Ok(None)
@@ -192,12 +226,28 @@ impl<'a, 'b> Unzipper<'a, 'b> {
 
     /// `first` is where its local header says that its data starts.
     fn salvaged(&mut self, site: &Site, first: Option<Byte>, bytes: &Range<Byte>) -> Result<Data> {
+        for (sums, method) in claims(site) {
+            if sums.size == 0 && sums.crc == 0 && site.listed.is_some() {
+                return Ok(Data::Stored { bytes: bytes.end..bytes.end, is_verified: true });
+            }
+            if let Some(data) = first.map(|first| first..first + sums.compressed)
+                && method != STORED
+                && sums.size > 0
+                && data.end <= bytes.end
+                && let Some(plan) = self.engine.verify_contents(
+                    &Stated { sums: Some(sums), method },
+                    data,
+                    sums.size,
+                )?
+            {
+                return Ok(Data::Deflated(plan));
+            }
+        }
         let record = site.record();
         let source = self.engine.source();
         // After deleted or inserted bytes, the descriptor still stands before the next entry.
-        let last_descriptor = bytes.end.back(DESCRIPTOR_LENGTHS[0]).max(bytes.start);
-        let descriptor = record::descriptor(source, last_descriptor, DESCRIPTOR_LENGTHS[0])?
-            .filter(|_| record.has_descriptor());
+        let last_descriptor = bytes.end.back(USUAL.length()).max(bytes.start);
+        let descriptor = USUAL.read(source, last_descriptor)?.filter(|_| record.has_descriptor());
         let sums = record.sums.or(site.sums).or(descriptor);
         let mut end = if descriptor.is_some() { last_descriptor } else { bytes.end };
         if let Some(stated) = first.zip(sums).map(|(first, sums)| first + sums.compressed) {
@@ -212,16 +262,29 @@ impl<'a, 'b> Unzipper<'a, 'b> {
             return Ok(Data::Stored { bytes: start..end, is_verified: false });
         }
         let start = first.map_or(Start::Lost(bytes.start), |first| Start::At(first.min(end)));
-        Ok(self.engine.salvage(&Stated(sums), start, end)?.map_or(Data::Gone, Data::Deflated))
+        Ok(self
+            .engine
+            .salvage(&Stated { sums, method: record.method }, start, end)?
+            .map_or(Data::Gone, Data::Deflated))
     }
 
-    fn keep(&mut self, mut entry: Entry, data: Data, sums: Option<Sums>) -> Result<()> {
+    fn keep(&mut self, mut part: Part, data: Data, sums: Option<Sums>) -> Result<()> {
         let mut contents = Contents::new(self.fill);
+        let mut inferred = None;
         let mut both = Both(&mut contents, self.map);
         match data {
             Data::Deflated(plan) => {
                 self.engine.write(&plan, &mut both)?;
                 plan.account_in(&mut self.report);
+                if let Some(pattern) =
+                    (self.pattern_of)(&part.entry.name).filter(|_| !plan.is_verified())
+                {
+                    self.engine.write_inferring(
+                        &plan,
+                        pattern,
+                        inferred.insert(Contents::new(self.fill)),
+                    )?;
+                }
             }
             Data::Stored { bytes, is_verified } => {
                 if !is_verified && sums.is_none_or(|sums| sums.size != bytes.end - bytes.start) {
@@ -231,10 +294,8 @@ impl<'a, 'b> Unzipper<'a, 'b> {
             }
             Data::Gone => both.lose_place().map_err(Error::write)?,
         }
-        contents.describe(&mut entry);
-        self.store.keep(&mut entry, contents).map_err(Error::write)?;
-        self.entries.push(entry);
-        Ok(())
+        contents.describe(&mut part.entry);
+        (self.take)(Found { part, contents: inferred.unwrap_or(contents) }).map_err(Error::write)
     }
 
     fn pass_over(&mut self, bytes: Range<Byte>, cause: Cause) {
@@ -244,38 +305,24 @@ impl<'a, 'b> Unzipper<'a, 'b> {
     }
 }
 
-fn describe(site: &Site) -> Entry {
-    let record = site.record();
-    // Where the two names differ, the damage has usually left one that is not plain text.
-    let oddity = |name: &&Vec<u8>| name.iter().filter(|byte| !(b' '..=b'~').contains(byte)).count();
-    let names = site.listed.iter().chain(&site.local).map(|record| &record.name);
-    let name = names.clone().min_by_key(oddity).unwrap_or(&record.name);
-    let mut entry = Entry::new(Some(&decode_name(name)), site.start.0);
-    if let Some(other) = names.into_iter().find(|other| *other != name) {
-        entry.notes.push(format!(
-            "its other header names it {}",
-            Entry::new(Some(&decode_name(other)), 0).name
-        ));
-    }
-    if record.mode & FILE_KIND == SYMBOLIC_LINK {
-        entry.notes.push("it was a link, and is a file that holds the link's target".into());
-    }
-    entry.is_executable = record.mode & 0o100 != 0 && record.mode & FILE_KIND != SYMBOLIC_LINK;
-    entry.is_stored = record.method == STORED;
-    entry.modified = Some(Time::Dos { date: record.date, time: record.time });
-    entry
+/// What the records state of the data, and its method.
+fn claims(site: &Site) -> Vec<(Sums, u16)> {
+    let listed = site.listed.iter().map(|record| (record, record.sums));
+    let records = listed.chain(site.local.iter().map(|local| (local, site.sums)));
+    let mut claims: Vec<_> = records
+        .filter(|(record, _)| record.is_readable())
+        .filter_map(|(record, sums)| Some((sums?, record.method)))
+        .collect();
+    claims.dedup();
+    claims
 }
 
-fn method_name(method: u16) -> String {
-    match method {
-        1..=6 => "a method from before DEFLATE".into(),
-        9 => "Deflate64".into(),
-        12 => "bzip2".into(),
-        14 => "LZMA".into(),
-        93 => "zstd".into(),
-        95 => "xz".into(),
-        98 => "PPMd".into(),
-        other => format!("method {other}"),
+/// Where an entry ends, if these bytes lie between its data and the next.
+fn after_descriptor(record: &Record, rest: Range<Byte>) -> Byte {
+    match rest.end.since(rest.start) {
+        _ if !record.has_descriptor() => rest.start,
+        ..MIN_ENTRY => rest.end,
+        _ => rest.start + USUAL.length(),
     }
 }
 

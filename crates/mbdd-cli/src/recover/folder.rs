@@ -8,24 +8,17 @@ use std::{
 };
 
 use anyhow::{Context, Result, bail, ensure};
+use mbdd_recover::{Outcome, RegionMap, result_name};
 use mbdd_table::Grid;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::{
-    Recover, describe,
-    job::{Job, Outcome, Target},
-    remarks,
-};
+use super::{arguments::Recover, job, remarks};
 use crate::{
     files,
     print::{self, Format, Record},
     progress::Bar,
 };
-
-/// The endings that a result loses, and what it gets in their place.
-const ENDINGS: [(&str, &str); 5] =
-    [("gz", ""), ("bgz", ""), ("tgz", "tar"), ("mbd", ""), ("zz", "")];
 
 /// Returns whether all results are whole. One input that fails does not stop the others.
 pub fn recover_all(arguments: &Recover) -> Result<bool> {
@@ -49,12 +42,9 @@ pub fn recover_all(arguments: &Recover) -> Result<bool> {
     let jobs = arguments.inputs.par_iter().zip(&outputs).enumerate().with_max_len(1);
     let outcomes: Vec<Result<Outcome>> = jobs
         .map(|(index, (input, output))| {
-            let target = match arguments.extract {
-                Some(_) => Target::Entries(output),
-                None => Target::File(output),
-            };
-            let job = Job { arguments, input, target, most_regions: 0 };
-            let outcome = job.run(&|share| show(index, share));
+            let outcome = job::recover(arguments, input, output, &mut RegionMap::new(0), |share| {
+                show(index, share)
+            });
             show(index, 1.0);
             outcome
         })
@@ -71,14 +61,10 @@ pub fn recover_all(arguments: &Recover) -> Result<bool> {
 fn output_paths(inputs: &[PathBuf], folder: &Path) -> Result<Vec<PathBuf>> {
     let mut taken = HashMap::new();
     let path_for = |input: &PathBuf| {
-        let name = input.file_name().filter(|_| !files::is_standard(input));
-        let mut path = folder.join(name.with_context(|| {
+        let name = result_name(input).filter(|_| !files::is_standard(input));
+        let path = folder.join(name.with_context(|| {
             format!("{} has no name for its result: give a file as -o", files::input_name(input))
         })?);
-        let has = |ending| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending));
-        if let Some((_, new)) = ENDINGS.iter().find(|(ending, _)| has(ending)) {
-            path.set_extension(new);
-        }
         if let Some(other) = taken.insert(path.clone(), input.display().to_string()) {
             bail!(
                 "{other} and {} would both go to {}: rename one",
@@ -104,7 +90,7 @@ fn summary(arguments: &Recover, outputs: &[PathBuf], outcomes: &[Result<Outcome>
             Ok(outcome) => {
                 lines += &format!("{}: {}\n", input.display(), remarks::in_one_line(outcome));
                 record.insert("summary".into(), remarks::in_one_line(outcome).into());
-                record.extend(describe::figures(outcome));
+                record.extend(outcome.figures());
             }
             Err(error) => {
                 lines += &format!("error: {error:#}\n");

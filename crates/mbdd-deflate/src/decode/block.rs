@@ -12,7 +12,7 @@ const ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 
 /// The words of 7 bits, which is the longest length in that code.
 const OWN_WORDS: usize = 1 << 7;
 const MAX_LITERALS: usize = 286;
-const MAX_DISTANCES: usize = 30;
+const MAX_DISTANCES: usize = 32;
 /// A token of so few bits is so common that a long run of it is no surprise.
 const COMMON_BITS: u8 = 2;
 
@@ -57,7 +57,7 @@ impl Block {
         let kind = fields.take(2);
         let body = match kind {
             STORED => stored(&mut fields),
-            FIXED => Some(Body::Coded(Codes::fixed())),
+            FIXED => Some(Body::Coded(Codes::fixed(stretch.dialect))),
             DYNAMIC => dynamic(&mut fields).map(|codes| Body::Coded(Arc::new(codes))),
             _ => None,
         };
@@ -98,7 +98,7 @@ fn dynamic(fields: &mut Fields) -> Option<Codes> {
     let literals = 257 + fields.take(5);
     let distances = 1 + fields.take(5);
     let given = 4 + fields.take(4);
-    if literals > MAX_LITERALS || distances > MAX_DISTANCES {
+    if literals > MAX_LITERALS || distances > fields.stretch.dialect.distance_symbols() {
         return None;
     }
     let mut own_lengths = [0; ORDER.len()];
@@ -131,5 +131,5 @@ fn dynamic(fields: &mut Fields) -> Option<Codes> {
     if lengths[END_OF_BLOCK] == 0 {
         return None;
     }
-    Codes::new(&lengths[..literals], &lengths[literals..])
+    Codes::new(&lengths[..literals], &lengths[literals..], fields.stretch.dialect)
 }

@@ -10,4 +10,4 @@ pub use block::{Block, Body, MAX_HEADER_BITS};
 pub use cursor::{Cursor, Stop};
 pub use listing::{Listing, Step};
 pub use token::{MAX_MATCH, MAX_TOKEN_BITS, Token};
-pub use window::{Cell, GUESSED, LOST, WINDOW, Watch, Window, is_known};
+pub use window::{Cell, DOUBTFUL, GUESSED, LOST, REACH, WINDOW, Watch, Window, is_known};

@@ -2,10 +2,13 @@
 
 use std::sync::{Arc, LazyLock};
 
-pub const MAX_MATCH: u16 = 258;
+use crate::dialect::Dialect;
+
+pub const MAX_MATCH: u32 = 258;
 /// Two codewords of 15 bits, with 5 and 13 extra bits.
 pub const MAX_TOKEN_BITS: u8 = 48;
 pub const END_OF_BLOCK: usize = 256;
+const LAST_LENGTH: usize = 285;
 const MAX_LENGTH: usize = 15;
 
 /// The tables of RFC 1951, 3.2.5: the least value of each symbol, and its extra bits.
@@ -17,17 +20,17 @@ const LENGTHS: [(usize, usize); 29] = [
     (131, 5), (163, 5), (195, 5), (227, 5), (258, 0),
 ];
 #[rustfmt::skip]
-const DISTANCES: [(usize, usize); 30] = [
+const DISTANCES: [(usize, usize); 32] = [
     (1, 0), (2, 0), (3, 0), (4, 0), (5, 1), (7, 1), (9, 2), (13, 2), (17, 3), (25, 3),
     (33, 4), (49, 4), (65, 5), (97, 5), (129, 6), (193, 6), (257, 7), (385, 7), (513, 8), (769, 8),
     (1025, 9), (1537, 9), (2049, 10), (3073, 10), (4097, 11), (6145, 11), (8193, 12), (12289, 12),
-    (16385, 13), (24577, 13),
+    (16385, 13), (24577, 13), (32769, 14), (49153, 14),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
     Literal(u8),
-    Match { length: u16, distance: u16 },
+    Match { length: u32, distance: u32 },
     EndOfBlock,
 }
 
@@ -36,7 +39,7 @@ impl Token {
     pub fn length(self) -> usize {
         match self {
             Self::Literal(_) => 1,
-            Self::Match { length, .. } => length.into(),
+            Self::Match { length, .. } => length as usize,
             Self::EndOfBlock => 0,
         }
     }
@@ -66,20 +69,21 @@ struct Entry {
 
 impl Entry {
     fn new(kind: Kind, base: usize, extra_bits: usize) -> Self {
-        let extra_mask = (1 << extra_bits) - 1;
+        let extra_mask = ((1u32 << extra_bits) - 1) as u16;
         Self { total_bits: extra_bits as u8, codeword_bits: 0, kind, base: base as u16, extra_mask }
     }
 
-    fn literal_or_length(symbol: usize) -> Self {
+    fn literal_or_length(symbol: usize, dialect: Dialect) -> Self {
         match symbol {
             ..END_OF_BLOCK => Self::new(Kind::Plain, symbol, 0),
             END_OF_BLOCK => Self::new(Kind::End, 0, 0),
+            LAST_LENGTH if dialect == Dialect::Deflate64 => Self::new(Kind::Length, 3, 16),
             _ => Self::ranged(Kind::Length, LENGTHS.get(symbol - (END_OF_BLOCK + 1))),
         }
     }
 
-    fn distance(symbol: usize) -> Self {
-        Self::ranged(Kind::Plain, DISTANCES.get(symbol))
+    fn distance(symbol: usize, dialect: Dialect) -> Self {
+        Self::ranged(Kind::Plain, DISTANCES[..dialect.distance_symbols()].get(symbol))
     }
 
     /// The fixed codes have codewords for symbols that are in no table.
@@ -88,8 +92,8 @@ impl Entry {
     }
 
     #[inline(always)]
-    fn value(self, bits: u64) -> u16 {
-        self.base + ((bits >> self.codeword_bits) as u16 & self.extra_mask)
+    fn value(self, bits: u64) -> u32 {
+        u32::from(self.base) + u32::from((bits >> self.codeword_bits) as u16 & self.extra_mask)
     }
 }
 
@@ -143,7 +147,7 @@ impl<const SIZE: usize> Table<SIZE> {
 
     /// The value that these bits start with, and how many it takes.
     #[inline(always)]
-    pub fn value(&self, bits: u64) -> Option<(u16, u8)> {
+    pub fn value(&self, bits: u64) -> Option<(u32, u8)> {
         let entry = self.entry(bits);
         (entry.kind != Kind::Absent).then(|| (entry.value(bits), entry.total_bits))
     }
@@ -173,22 +177,26 @@ pub struct Codes {
 }
 
 impl Codes {
-    pub fn new(literals: &[u8], distances: &[u8]) -> Option<Self> {
+    pub fn new(literals: &[u8], distances: &[u8], dialect: Dialect) -> Option<Self> {
         Some(Self {
-            distances: Table::new(distances, Entry::distance)?,
-            literals: Table::new(literals, Entry::literal_or_length)?,
+            distances: Table::new(distances, |symbol| Entry::distance(symbol, dialect))?,
+            literals: Table::new(literals, |symbol| Entry::literal_or_length(symbol, dialect))?,
             distance_codewords: distances.iter().filter(|&&length| length > 0).count(),
         })
     }
 
-    pub fn fixed() -> Arc<Self> {
-        static FIXED: LazyLock<Arc<Codes>> = LazyLock::new(|| {
+    pub fn fixed(dialect: Dialect) -> Arc<Self> {
+        static FIXED: LazyLock<[Arc<Codes>; 2]> = LazyLock::new(|| {
             let mut literals = [8; 288];
             literals[144..256].fill(9);
             literals[256..280].fill(7);
-            Arc::new(Codes::new(&literals, &[5; 32]).expect("the fixed codes are complete"))
+            [Dialect::Deflate, Dialect::Deflate64].map(|dialect| {
+                Arc::new(
+                    Codes::new(&literals, &[5; 32], dialect).expect("the fixed codes are complete"),
+                )
+            })
         });
-        FIXED.clone()
+        FIXED[dialect as usize].clone()
     }
 
     /// The token that these bits start with, and how many it takes.

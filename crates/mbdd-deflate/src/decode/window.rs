@@ -5,7 +5,7 @@ use super::{
     token::{MAX_MATCH, Token},
 };
 use crate::{
-    error::Result,
+    error::{Error, Result},
     position::{Bit, Position},
     source::Source,
 };
@@ -14,9 +14,13 @@ use crate::{
 pub type Cell = u16;
 /// Added to a byte that is guessed.
 pub const GUESSED: Cell = 0x100;
+/// Added to a byte that may be garbage.
+pub const DOUBTFUL: Cell = 0x200;
 pub const LOST: Cell = Cell::MAX;
 /// The furthest that a match reaches.
 pub const WINDOW: usize = 1 << 15;
+/// The same in Deflate64.
+pub const REACH: usize = 2 * WINDOW;
 
 /// The most that one call adds, but for the rest of its last match.
 const STEP: usize = 1 << 14;
@@ -26,7 +30,8 @@ const HISTORY: usize = 6 * WINDOW;
 const CAPACITY: usize = 4 * HISTORY;
 /// Matches are copied this many cells at a time, past their end.
 const STRIDE: usize = 16;
-const SLACK: usize = 512;
+/// Room for the longest match of Deflate64, and a stride.
+const SLACK: usize = REACH + 512;
 
 #[inline(always)]
 pub fn is_known(cell: Cell) -> bool {
@@ -39,7 +44,7 @@ pub trait Watch {
 
     /// Sees each match.
     #[inline(always)]
-    fn copied(&mut self, _position: Position, _length: u16, _distance: u16) {}
+    fn copied(&mut self, _position: Position, _length: u32, _distance: u32) {}
 }
 
 impl Watch for () {
@@ -90,7 +95,7 @@ impl Window {
         self.length = index;
     }
 
-    /// Adds cells, at most a window of them.
+    /// Adds cells, at most [`REACH`] of them.
     pub fn extend(&mut self, cells: impl ExactSizeIterator<Item = Cell>) {
         self.make_room(cells.len());
         let start = self.length;
@@ -100,7 +105,7 @@ impl Window {
 
     /// Adds lost bytes, as many of them as a match can reach.
     pub fn lose(&mut self, bytes: u64) {
-        self.extend(std::iter::repeat_n(LOST, bytes.min(WINDOW as u64) as usize));
+        self.extend(std::iter::repeat_n(LOST, bytes.min(REACH as u64) as usize));
     }
 
     /// Advances the cursor once, by about `most` bytes at most.
@@ -123,6 +128,30 @@ impl Window {
         let stop = cursor.advance(source, &mut filling)?;
         self.length = filling.length;
         Ok(stop)
+    }
+
+    /// The same for tokens that are known to decode up to the position `end`.
+    pub fn inflate_again(
+        &mut self,
+        cursor: &mut Cursor,
+        source: &mut Source,
+        most: u64,
+        end: Position,
+        watch: &mut impl Watch,
+    ) -> Result<()> {
+        let stop = self.inflate(cursor, source, most, watch)?;
+        if self.position() < end && !stop.goes_on() {
+            return Err(Error::InputChanged);
+        }
+        self.length -= self.position().since(end) as usize;
+        Ok(())
+    }
+
+    /// Marks the latest cells as doubtful, and so all copies that will be made of them.
+    pub fn doubt_latest(&mut self, count: usize) {
+        for cell in &mut self.cells[self.length.saturating_sub(count)..self.length] {
+            *cell |= if is_known(*cell) { DOUBTFUL } else { 0 };
+        }
     }
 
     fn make_room(&mut self, cells: usize) {
@@ -155,14 +184,14 @@ impl<W: Watch> Sink for Filling<'_, W> {
         let start = self.length;
         let expected = self.cells[std::mem::take(&mut self.expected)];
         let found = match token {
-            Token::Match { distance, .. } if usize::from(distance) >= start => return false,
+            Token::Match { distance, .. } if distance as usize >= start => return false,
             Token::Match { length, distance } => {
-                let from = start - usize::from(distance);
-                copy(&mut self.cells[from..], distance.into(), length.into());
-                self.length += usize::from(length);
+                let from = start - distance as usize;
+                copy(&mut self.cells[from..], distance as usize, length as usize);
+                self.length += length as usize;
                 self.watch.copied(Position(self.dropped + start as u64), length, distance);
                 if length < MAX_MATCH {
-                    self.expected = from + usize::from(length);
+                    self.expected = from + length as usize;
                 }
                 self.cells[from]
             }

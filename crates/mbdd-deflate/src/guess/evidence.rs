@@ -7,12 +7,13 @@ use rustc_hash::FxHashSet;
 
 use super::rivals::Match;
 use crate::{
-    decode::{Cell, LOST, WINDOW, Watch, is_known},
+    decode::{Cell, LOST, WINDOW, Watch},
     position::Position,
+    profile::Profile,
 };
 
-/// The cell of the first unknown. Those below are bytes, known or guessed.
-pub const FIRST_UNKNOWN: Cell = 0x200;
+/// The cell of the first unknown. Those below are bytes, known, guessed or doubtful.
+pub const FIRST_UNKNOWN: Cell = 0x300;
 /// So many bytes after a junction are predicted across it, and so many before it count as near.
 const REACH: usize = 6;
 /// Of each unknown, only the first crossings and matches are weighed.
@@ -20,8 +21,6 @@ const MAX_CROSSINGS: usize = 400;
 const MAX_MATCHES: usize = 12;
 /// Unknowns further apart than this are decided at different times.
 const APART: usize = 12;
-/// A compressor that stops more than one match in this many early does not have the habit.
-const CHECKS_PER_QUIRK: u64 = 200;
 
 /// The index of the unknown that a cell stands for.
 #[inline(always)]
@@ -38,15 +37,13 @@ pub struct Junctions {
     pub matches: Vec<Match>,
     /// Pairs of cells that differ, since a match stopped between them. One is an unknown.
     stops: FxHashSet<(Cell, Cell)>,
-    checks: u64,
-    early_stops: u64,
 }
 
 impl Junctions {
     /// For tokens from this position on, which is this index in the text.
     pub fn new(position: Position, index: usize) -> Self {
         let (starts, matches, stops) = Default::default();
-        Self { origin: (position, index), starts, matches, stops, checks: 0, early_stops: 0 }
+        Self { origin: (position, index), starts, matches, stops }
     }
 
     pub fn count(&self) -> usize {
@@ -59,19 +56,16 @@ impl Junctions {
 }
 
 impl Watch for Junctions {
-    fn copied(&mut self, position: Position, length: u16, distance: u16) {
+    fn copied(&mut self, position: Position, length: u32, distance: u32) {
         let start = self.index(position);
         self.matches
-            .push(Match { cells: start..start + usize::from(length), distance: distance.into() });
+            .push(Match { cells: start..start + length as usize, distance: distance as usize });
     }
 
     fn match_ended(&mut self, expected: Cell, found: Cell, position: Position) {
         self.starts.push(self.index(position));
         let (high, low) = (expected.max(found), expected.min(found));
-        if is_known(high) {
-            self.checks += 1;
-            self.early_stops += u64::from(high == low);
-        } else if unknown(high).is_some() && high != low {
+        if unknown(high).is_some() && high != low {
             self.stops.insert((high, low));
         }
     }
@@ -99,12 +93,17 @@ pub struct Evidence {
 }
 
 /// For each of the `count` unknowns.
-pub fn gather(text: &[Cell], count: usize, junctions: &Junctions) -> Vec<Evidence> {
+pub fn gather(
+    text: &[Cell],
+    count: usize,
+    junctions: &Junctions,
+    profile: &Profile,
+) -> Vec<Evidence> {
     let mut all = vec![Evidence::default(); count];
     for index in text[junctions.origin.1..].iter().filter_map(|&cell| unknown(cell)) {
         all[index].copies += 1;
     }
-    if junctions.early_stops * CHECKS_PER_QUIRK <= junctions.checks {
+    if !profile.shows_no_habit() {
         for &(high, low) in &junctions.stops {
             for (own, other) in [(high, low), (low, high)] {
                 unknown(own).into_iter().for_each(|index| all[index].unlike.push(other));

@@ -13,9 +13,11 @@ use model::Model;
 use rivals::Rivals;
 
 use crate::{
-    decode::{Cell, GUESSED, LOST, WINDOW, Window},
+    decode::{Cell, GUESSED, LOST, REACH, WINDOW, Window},
     error::Result,
-    findings::{Gap, Piece, Tokens},
+    findings::{Gap, Piece},
+    pattern::{Pattern, Surroundings, Symbol},
+    profile::Profile,
     source::Source,
 };
 
@@ -23,27 +25,33 @@ use crate::{
 const BEFORE: usize = 3 << 17;
 const AFTER: u64 = 5 << 17;
 
-/// The cells that a gap takes in the window: guessed where the pieces after it tell enough.
+/// What lost bytes are inferred from.
+pub struct Means<'a> {
+    pub guesses: bool,
+    pub pattern: Option<&'a dyn Pattern>,
+}
+
+/// The last cells of a gap: guessed where the pieces after it tell enough.
 pub fn guess(
     source: &mut Source,
     window: &Window,
     scratch: &mut Window,
+    means: &Means,
+    profile: &Profile,
     gap: &Gap,
     later: &[Piece],
 ) -> Result<Vec<Cell>> {
-    let count = gap.cells() as usize;
+    let count = WINDOW.min(gap.cells() as usize);
     let history = &window.cells()[window.cells().len().saturating_sub(BEFORE)..];
     let mut text = history.to_vec();
     // The text before the gap is not that before its last bytes.
-    if count == WINDOW {
-        text.push(LOST);
-    }
+    text.resize(text.len() + gap.cells() as usize - count, LOST);
     let start = text.len();
     text.extend((FIRST_UNKNOWN..).take(count));
     let after = text.len();
 
     scratch.clear();
-    scratch.extend(text[after - WINDOW..].iter().copied());
+    scratch.extend(text[after - REACH..].iter().copied());
     let origin = scratch.position();
     let mut junctions = Junctions::new(origin, after);
     for piece in later {
@@ -55,22 +63,36 @@ pub fn guess(
             }
             Piece::Gap(_) => break,
             Piece::Tokens(tokens) => {
-                let tokens =
-                    Tokens { length: tokens.length.min(room), weak: Vec::new(), ..*tokens };
-                tokens.inflate(source, scratch, &mut junctions, |cells| {
-                    text.extend(cells);
-                    Ok(())
-                })?;
+                tokens
+                    .inflate(source, scratch, room, &mut junctions, |cells| text.extend(cells))?;
             }
         }
     }
 
-    let evidence = gather(&text, count, &junctions);
+    if let Some(pattern) = means.pattern {
+        let symbol = |&cell: &Cell| match evidence::unknown(cell) {
+            Some(origin) => Symbol::Origin(origin as u16),
+            None if cell == LOST => Symbol::Lost,
+            None => Symbol::Byte(cell as u8),
+        };
+        let around = Surroundings {
+            before: history.iter().map(symbol).collect(),
+            gap_length: gap.is_exact.then_some(gap.length),
+            after: text[after..].iter().map(symbol).collect(),
+        };
+        let mut origins = vec![None; count];
+        pattern.infer(&around, &mut origins);
+        return Ok(origins
+            .into_iter()
+            .map(|byte| byte.map_or(LOST, |byte| GUESSED | Cell::from(byte)))
+            .collect());
+    }
+    let evidence = gather(&text, count, &junctions, profile);
     if evidence.iter().all(|evidence| evidence.copies == 0) {
         return Ok(vec![LOST; count]);
     }
     let (model, alphabet) = learn(&text);
-    let rivals = Rivals::new(&text, &junctions.matches);
+    let rivals = Rivals::new(&text, profile);
     let search = |beliefs| {
         Search {
             model: &model,

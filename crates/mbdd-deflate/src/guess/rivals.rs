@@ -8,15 +8,15 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::decode::{Cell, is_known};
+use crate::{
+    decode::{Cell, is_known},
+    profile::Profile,
+};
 
 /// The shortest match.
 const KEY: usize = 3;
 /// A string that occurs more often is not looked for further, as a compressor would not.
 const MAX_TRIES: usize = 64;
-/// The matches on which the habit is checked, and one in how many may break it.
-const SAMPLE: usize = 400;
-const MATCHES_PER_QUIRK: usize = 25;
 
 /// A match, by its indices in the text.
 #[derive(Clone)]
@@ -34,23 +34,14 @@ pub struct Rivals<'a> {
 }
 
 impl<'a> Rivals<'a> {
-    pub fn new(text: &'a [Cell], matches: &[Match]) -> Self {
+    pub fn new(text: &'a [Cell], profile: &Profile) -> Self {
         let mut ends: FxHashMap<_, Vec<u32>> = FxHashMap::default();
         for (end, cells) in (KEY as u32..).zip(text.windows(KEY)) {
             if cells.iter().all(|&cell| is_known(cell)) {
                 ends.entry([0, 1, 2].map(|at| cells[at] as u8)).or_default().push(end);
             }
         }
-        let mut rivals = Self { text, ends, takes_nearest: true };
-        let known = |cell: Cell| is_known(cell).then_some(cell as u8);
-        let sample: Vec<bool> = matches
-            .iter()
-            .filter_map(|found| rivals.has_nearer(found, known))
-            .take(SAMPLE)
-            .collect();
-        let quirks = sample.iter().filter(|&&has_nearer| has_nearer).count();
-        rivals.takes_nearest = quirks * MATCHES_PER_QUIRK <= sample.len();
-        rivals
+        Self { text, ends, takes_nearest: profile.takes_nearest() }
     }
 
     /// Whether the compressor would have taken a nearer match. `byte` tells what each cell is believed

@@ -3,7 +3,12 @@
 //! A token that breaks the compressor's habit is damaged. One that keeps it is evidence that the
 //! damage is elsewhere, as strong as its chance to fail with a wrong source.
 
-use crate::decode::{Cell, LOST, Listing, MAX_MATCH, Token, is_known};
+use std::ops::Range;
+
+use crate::{
+    decode::{Cell, LOST, Listing, MAX_MATCH, Token, is_known},
+    profile::Habit,
+};
 
 /// The evidence, in nats, between the last failure and a token that is trusted. More loses more
 /// bytes; less lets garbage through, about once in e^MARGIN.
@@ -23,19 +28,6 @@ const UNSURE: usize = 300;
 const MAX_JUDGED: usize = 4000;
 /// `gzip -1` to `-3` note the places within a match only up to this length.
 const MAX_NOTED: usize = 6;
-
-/// What a compressor always does. Each includes those above it, but for `Hasty`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Habit {
-    /// A match goes on while the bytes are equal.
-    Longest,
-    /// No nearer token starts with the same bytes.
-    NearestToken,
-    /// No match copies from within a long one, as with `gzip -1`.
-    Hasty,
-    /// The same bytes are nowhere nearer.
-    Nearest,
-}
 
 /// Tests tokens against the output before the damage.
 pub struct Judge<'a> {
@@ -113,12 +105,23 @@ impl Judge<'_> {
         end.unwrap_or(ceiling)
     }
 
-    /// Whether the steps bear out that the listing starts at `origin`, beyond doubt.
-    pub fn confirms(&self, listing: &Listing, origin: isize) -> bool {
-        let steps = 0..listing.steps.len().min(MAX_JUDGED);
+    /// Of these origins for a listing, the one that its steps bear out beyond doubt. All may fail in
+    /// the end, at the next damage: then it is the one that has held well past the others.
+    pub fn choose(&self, listing: &Listing, origins: impl Iterator<Item = isize>) -> Option<isize> {
+        let judged = listing.steps.len().min(MAX_JUDGED);
         // Failures are much quicker to find than evidence.
-        !steps.clone().any(|step| self.fails(listing, origin, step, 0))
-            && steps.filter_map(|step| self.evidence(listing, origin, step)).sum::<f64>() >= CERTAIN
+        let held = |origin| (0..judged).find(|&step| self.fails(listing, origin, step, 0));
+        let mut rivals: Vec<_> =
+            origins.map(|origin| (held(origin).unwrap_or(judged), origin)).collect();
+        rivals.sort_unstable();
+        let (end, best) = rivals.pop()?;
+        let evidence = |steps: Range<usize>| {
+            steps.filter_map(|step| self.evidence(listing, best, step)).sum::<f64>()
+        };
+        let leads = |&(rival_end, _): &(usize, isize)| {
+            rival_end < end && (end == judged || evidence(rival_end..end) >= MARGIN)
+        };
+        (rivals.last().is_none_or(leads) && evidence(0..end) >= CERTAIN).then_some(best)
     }
 
     /// `None` if the step fails.
@@ -152,7 +155,7 @@ impl Judge<'_> {
         }
         let Ok(source) = usize::try_from(source) else { return false };
         (self.habit == Habit::Hasty && self.is_within_long_match(source))
-            || self.has_nearer(source, length.into(), start as usize)
+            || self.has_nearer(source, length as usize, start as usize)
     }
 
     fn is_within_long_match(&self, index: usize) -> bool {

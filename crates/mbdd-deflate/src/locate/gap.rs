@@ -3,10 +3,13 @@
 //! The tokens after the gap are inflated over stand-ins for the window. Each match that ends at a
 //! stand-in says that two bytes differ, and so rules out the lengths that would make them equal.
 
-use std::{collections::HashSet, iter};
+use std::{
+    collections::{HashSet, VecDeque},
+    iter,
+};
 
 use crate::{
-    decode::{Cell, Cursor, LOST, WINDOW, Watch, Window, is_known},
+    decode::{Cell, Cursor, LOST, REACH, WINDOW, Watch, Window, is_known},
     error::Result,
     position::{Bit, Position},
     source::Source,
@@ -33,6 +36,9 @@ const SHORTLIST: usize = 256;
 const REFUTED: f64 = -30.0;
 /// The bytes that are inflated between two looks at the scores.
 const BATCH: u64 = 1 << 10;
+/// Garbage may go on for so many batches before a match stops early. More loses evidence where holes
+/// are dense.
+const UNSURE_BATCHES: usize = 1;
 const MAX_BYTES: u64 = 1 << 20;
 /// Weighing a check takes at least as long as decoding so many bits.
 const CHECK_BITS: u64 = 1 << 9;
@@ -41,6 +47,7 @@ const MAX_CHECKS: usize = 6000;
 const MAX_EARLY_STOPS: u32 = 3;
 
 /// A score for each length of a gap that is shorter than the window.
+#[derive(Clone)]
 pub struct Odds {
     rewards: Vec<i16>,
     penalties: Vec<i16>,
@@ -66,10 +73,25 @@ impl Odds {
         iter::zip(&self.rewards, &self.penalties).map(|(&reward, &penalty)| score(reward, penalty))
     }
 
-    fn winner(&self, (least, lead): (f64, f64)) -> Option<u64> {
-        let best = self.scores().max().filter(|&best| f64::from(best) >= least * NAT)?;
-        let mut close =
-            (0..).zip(self.scores()).filter(|&(_, score)| score > best - (lead * NAT) as i16);
+    /// The length, if it is known modulo `step` and the scores single out one of those.
+    pub fn winner_among(&self, first: u64, step: usize) -> Option<u64> {
+        // Chance has so many fewer lengths to favour.
+        let (least, lead) = ENOUGH;
+        self.best((least - (step as f64).ln(), lead), first, step)
+    }
+
+    fn winner(&self, demands: (f64, f64)) -> Option<u64> {
+        self.best(demands, 0, 1)
+    }
+
+    fn best(&self, (least, lead): (f64, f64), first: u64, step: usize) -> Option<u64> {
+        let scores = || (0..).zip(self.scores()).skip(first as usize).step_by(step);
+        let best = match step {
+            1 => self.scores().max(),
+            _ => scores().map(|(_, score)| score).max(),
+        };
+        let best = best.filter(|&best| f64::from(best) >= least * NAT)?;
+        let mut close = scores().filter(|&(_, score)| score > best - (lead * NAT) as i16);
         close.next().filter(|_| close.next().is_none()).map(|(length, _)| length)
     }
 
@@ -136,9 +158,13 @@ impl Probe {
         let mut window = vec![LOST; WINDOW.saturating_sub(before.len())];
         window.extend(&before[before.len().saturating_sub(WINDOW)..]);
         scratch.clear();
+        scratch.lose((REACH - WINDOW) as u64);
         scratch.extend(FIRST_STAND_IN..FIRST_STAND_IN + WINDOW as Cell);
         let mut odds = Odds { rewards: vec![0; WINDOW], penalties: vec![0; WINDOW] };
         let mut checks = Checks::default();
+        // The odds after each of the latest batches with no early stop. The next damage may have
+        // begun a little before its first sign, and must not cancel what was learnt up to there.
+        let mut clean = VecDeque::new();
         // A stand-in means this cell for a gap of 0, the next for a gap of 1, and so on.
         let meanings =
             |stand_in: Cell| window[usize::from(stand_in - FIRST_STAND_IN)..].iter().copied();
@@ -156,8 +182,14 @@ impl Probe {
                     return Ok(Self { length, odds: Some(odds), end: cursor.bit });
                 }
             }
+            if checks.early_stops == 0 {
+                clean.push_front((odds.clone(), cursor.bit));
+                clean.truncate(UNSURE_BATCHES + 1);
+            }
             if checks.early_stops >= MAX_EARLY_STOPS {
-                return Ok(Self { length: None, odds: None, end: cursor.bit });
+                let (odds, end) = clean.remove(UNSURE_BATCHES).unzip();
+                let length = odds.as_ref().and_then(|odds| odds.winner(ENOUGH));
+                return Ok(Self { length, odds, end: end.unwrap_or(cursor.bit) });
             }
             if !stop.goes_on() || checks.seen.len() >= MAX_CHECKS {
                 break;

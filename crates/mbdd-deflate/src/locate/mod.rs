@@ -9,10 +9,12 @@ mod gap;
 mod landmark;
 mod resume;
 mod run;
+mod walk;
 
 pub use alarm::Alarm;
-pub use edges::{Habit, Judge};
+pub use edges::Judge;
 pub use gap::{Odds, Probe};
 pub use landmark::{decodes, limit_after, next_landmark, resynchronise, stored_block_past};
 pub use resume::{Attempt, Resumption, gap_before, resume_in_block};
 pub use run::{Place, Recent, Run, Sign, Weakness};
+pub use walk::{Bearings, Testimony, Walk};

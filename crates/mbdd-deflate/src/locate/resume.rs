@@ -76,10 +76,9 @@ pub fn gap_before(
 ) -> Result<Option<u64>> {
     let (None, Some(odds)) = (probe.length, &probe.odds) else { return Ok(probe.length) };
     let listing = Listing::read(source, cursor.clone(), WINDOW)?;
-    let is_confirmed =
-        |&gap: &u64| judge.confirms(&listing, judge.cells.len() as isize + gap as isize);
-    let mut confirmed = odds.likeliest().into_iter().filter(is_confirmed);
-    Ok(confirmed.next().filter(|_| confirmed.next().is_none()))
+    let before = judge.cells.len() as isize;
+    let origins = odds.likeliest().into_iter().map(|gap| before + gap as isize);
+    Ok(judge.choose(&listing, origins).map(|origin| (origin - before) as u64))
 }
 
 fn stays_in_block(source: &mut Source, mut cursor: Cursor, until: Bit) -> Result<bool> {

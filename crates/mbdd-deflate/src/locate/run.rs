@@ -2,12 +2,16 @@
 
 use std::{collections::VecDeque, ops::Range};
 
-use super::alarm::{Alarm, EarlyStop};
+use super::{
+    alarm::{Alarm, EarlyStop},
+    walk::Walk,
+};
 use crate::{
     decode::{Block, Cursor, Listing, Stop, WINDOW, Window},
     error::Result,
-    position::{Bit, Position},
+    position::{Bit, Byte, Position},
     source::{Barrier, Hole, Source},
+    structure::UNIT,
 };
 
 /// The least bytes between two places from which tokens can be listed again.
@@ -16,6 +20,8 @@ const CHECKPOINT_SPACING: u64 = 1 << 12;
 const SAMPLE_BITS: u64 = 1 << 14;
 /// A sample with more bits for each check is thin. Text has about 25.
 const MAX_BITS_PER_CHECK: u64 = 512;
+/// The least that a disk loses. A compressor that stores so long a run as it is has not tried.
+const SECTOR: u64 = 512;
 
 /// A cursor, and the window's position there.
 #[derive(Clone)]
@@ -42,6 +48,8 @@ pub enum Sign {
 pub enum Weakness {
     /// A stored block: damage changes its bytes and nothing else.
     Stored,
+    /// A run of one byte in a stored block, as a failed disk returns it.
+    Blank,
     /// Too few matches could be checked to notice garbage.
     Thin,
     /// One match stopped early.
@@ -53,7 +61,7 @@ pub enum Weakness {
 }
 
 /// Tokens with no gap among them.
-pub struct Run {
+pub struct Run<'a> {
     pub start: Place,
     pub cursor: Cursor,
     /// The last place that a header vouches for.
@@ -61,6 +69,9 @@ pub struct Run {
     /// Whether the last block with a landmark for a header is a stored one.
     pub is_after_stored: bool,
     pub weak: Vec<(Range<Position>, Weakness)>,
+    pub walk: Option<Walk<'a>>,
+    /// Whether it may have started within damage, or with a wrong code, and has met no header since.
+    pub is_unsure: bool,
     has_ended: bool,
     alarm: Alarm,
     /// The alarm is not heeded before this position.
@@ -89,8 +100,8 @@ pub struct Recent {
     pub noticed: usize,
 }
 
-impl Run {
-    pub fn new(cursor: Cursor, window: &Window) -> Self {
+impl<'a> Run<'a> {
+    pub fn new(cursor: Cursor, window: &Window, walk: Option<Walk<'a>>) -> Self {
         let position = window.position();
         let start = Place { cursor: cursor.clone(), position };
         Self {
@@ -101,6 +112,8 @@ impl Run {
             cursor,
             is_after_stored: false,
             weak: Vec::new(),
+            walk,
+            is_unsure: false,
             has_ended: false,
             alarm: Alarm::default(),
             muted_until: position,
@@ -117,17 +130,23 @@ impl Run {
         }
         loop {
             let was_stored = self.cursor.is_in_stored_block();
-            let before = window.position();
+            let (first_byte, before) = (self.cursor.bit.byte(), window.position());
             let stop = match before < self.muted_until {
                 true => window.inflate(&mut self.cursor, source, u64::MAX, &mut ())?,
                 false => window.inflate(&mut self.cursor, source, u64::MAX, &mut self.alarm)?,
             };
             let position = window.position();
+            self.walk.iter_mut().for_each(|walk| walk.advance(window));
+            if self.is_unsure {
+                self.note(before..position, Weakness::Unsure);
+                self.is_unsure = !(stop == Stop::Entered && self.cursor.is_after_landmark());
+            }
             self.is_after_stored &= !self.cursor.is_after_landmark();
             // An empty one only marks a flush, and is no sign of data that does not compress.
             self.is_after_stored |= was_stored && position > before;
             if was_stored {
                 self.note(before..position, Weakness::Stored);
+                self.note_blanks(source, first_byte..self.cursor.bit.byte(), before)?;
                 self.begin_sample(position);
             } else if !stop.goes_on()
                 || self.cursor.is_in_stored_block()
@@ -233,6 +252,33 @@ impl Run {
         let noticed = listing.steps.partition_point(|step| step.offset < bytes);
         let noticed = noticed.min(listing.steps.len() - 1);
         Ok(Recent { listing, origin, position: place.position, noticed })
+    }
+
+    /// Notes the blanks in stored bytes, whose cells start at `position`.
+    fn note_blanks(
+        &mut self,
+        source: &mut Source,
+        bytes: Range<Byte>,
+        position: Position,
+    ) -> Result<()> {
+        for blank in source.blanks_in(bytes.start.back(SECTOR)..bytes.end + SECTOR)? {
+            if blank.end - blank.start >= SECTOR && source.holes_in(blank.clone()).is_empty() {
+                let [start, end] =
+                    [blank.start, blank.end].map(|byte| byte.min(bytes.end).since(bytes.start));
+                self.note(position + start..position + end, Weakness::Blank);
+            }
+        }
+        Ok(())
+    }
+
+    /// The end of the last header of the archive that is wholly before a position, and at its place.
+    pub fn last_header_before(&self, position: Position) -> Option<Position> {
+        let headers = &self.walk.as_ref()?.testimony.headers;
+        let in_place =
+            headers.windows(2).filter(|pair| (pair[1] - pair[0]).is_multiple_of(UNIT as u64));
+        in_place
+            .map(|pair| self.start.position + pair[1].0 + UNIT as u64)
+            .rfind(|&end| end <= position)
     }
 
     fn note_stray(&mut self, stray: EarlyStop) {

@@ -4,11 +4,12 @@ use std::{cmp::Reverse, ops::Range};
 
 use super::splice::{self, Splice};
 use crate::{
-    decode::{Cursor, Listing, MAX_HEADER_BITS, Stop, WINDOW, Window},
+    decode::{Cursor, Listing, MAX_HEADER_BITS, REACH, Stop, WINDOW, Window},
     error::Result,
     framing::Framing,
-    locate::{Alarm, Habit, Judge, Recent, Run, Sign},
+    locate::{Alarm, Judge, Recent, Run, Sign},
     position::{Bit, Byte, Position},
+    profile::Habit,
     source::Source,
 };
 
@@ -67,7 +68,7 @@ impl Scene {
         heed: Heed,
     ) -> Result<Option<Self>> {
         window.clear();
-        let mut run = Run::new(Cursor::before_header(start.first_bit()), window);
+        let mut run = Run::new(Cursor::before_header(start.first_bit()), window, None);
         if heed == Heed::Errors {
             run.mute(Position(u64::MAX));
         }
@@ -197,7 +198,7 @@ impl<'a> Bench<'a> {
     ) -> Self {
         let index = |step: usize| scene.recent.origin + scene.recent.listing.steps[step].offset;
         let made = output.cells().len();
-        let base = index(steps.start).saturating_sub(WINDOW + 1).min(made - 1);
+        let base = index(steps.start).saturating_sub(REACH + 1).min(made - 1);
         window.clear();
         let cells = &output.cells()[base + 1..index(steps.end - 1).clamp(base + 1, made)];
         cells.chunks(WINDOW).for_each(|part| window.extend(part.iter().copied()));

@@ -130,7 +130,7 @@ pub fn search(source: &mut Source, framing: &dyn Framing, start: Byte) -> Result
     output.resize(size.max(last.offset), 0);
     let mut hasher = framing.checksum().hasher();
     hasher.update(&output[..size]);
-    let stretch = &Stretch::of(&input, start);
+    let stretch = &Stretch::of(&input, start, source.dialect);
     let sweep = Sweep { listing: &listing, stretch, output: &output, size, growth };
     Ok(match framing.checksum() {
         Checksum::Crc32 => sweep.run::<Crc>(hasher.finish(), stated),
@@ -146,7 +146,7 @@ fn append(before: &[u8], bytes: &mut Vec<u8>, token: Token) {
         Token::Literal(byte) => bytes.push(byte),
         Token::Match { length, distance } => {
             for _ in 0..length {
-                let byte = match (before.len() + bytes.len()).checked_sub(distance.into()) {
+                let byte = match (before.len() + bytes.len()).checked_sub(distance as usize) {
                     Some(source) if source < before.len() => before[source],
                     Some(source) => bytes[source - before.len()],
                     None => 0,
@@ -192,8 +192,8 @@ impl Sweep<'_> {
             append(&self.output[..start], &mut bytes, step.token);
             hybrid = self.with::<A>(hybrid, &weights, start, &bytes);
             if let Token::Match { length, distance } = step.token {
-                for copy in (start..start + usize::from(length)).rev() {
-                    if let Some(source) = copy.checked_sub(distance.into()) {
+                for copy in (start..start + length as usize).rev() {
+                    if let Some(source) = copy.checked_sub(distance as usize) {
                         weights[source] = A::sum(weights[source], weights[copy]);
                     }
                 }

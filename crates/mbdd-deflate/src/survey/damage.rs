@@ -6,9 +6,9 @@ use super::Survey;
 use crate::{
     decode::{Listing, Window},
     error::Result,
-    findings::Record,
-    locate::{Attempt, Habit, Judge, Place, Recent, Resumption, Run, resume_in_block},
+    locate::{Attempt, Judge, Place, Recent, Resumption, Run, resume_in_block},
     position::{Bit, Position},
+    profile::{Habit, Profile},
 };
 
 /// The most bytes before a sign of damage that are given up for lack of evidence. In the first run,
@@ -42,12 +42,12 @@ impl Damage {
 }
 
 impl Survey<'_, '_> {
-    /// The compressor's record, with that of a run which is not yet kept.
-    pub(super) fn record(&self, run: &Run) -> Record {
-        let earlier = self.findings.record;
+    /// The compressor's profile, with that of a run which is not yet kept.
+    pub(super) fn profile(&self, run: &Run) -> Profile {
+        let earlier = self.findings.profile;
         // After a gap, early stops may well be damage that was missed.
         let quirks = if self.findings.pieces.is_empty() { run.quirks() } else { 0 };
-        Record {
+        Profile {
             checks: earlier.checks + run.checks(),
             longest_streak: earlier.longest_streak.max(run.longest_streak()),
             quirks: earlier.quirks + quirks,
@@ -58,10 +58,11 @@ impl Survey<'_, '_> {
     /// Lists the last tokens of a run, and learns their habit.
     pub(super) fn study(&mut self, run: &Run) -> Result<Recent> {
         let recent = run.recent(self.source, self.window)?;
-        if self.habit.is_none() {
+        if self.findings.profile.habit.is_none() {
             let token_starts = &recent.token_starts();
             let judge = Judge { cells: self.window.cells(), token_starts, habit: Habit::Longest };
-            self.habit = judge.learn(&recent.listing, recent.origin as isize, recent.noticed);
+            self.findings.profile.habit =
+                judge.learn(&recent.listing, recent.origin as isize, recent.noticed);
         }
         Ok(recent)
     }
@@ -70,13 +71,19 @@ impl Survey<'_, '_> {
     pub(super) fn locate(&mut self, run: &Run, cause: Cause) -> Result<Damage> {
         let recent = self.study(run)?;
         let mut token_starts = recent.token_starts();
-        let habit = self.habit.unwrap_or(Habit::Longest);
+        let habit = self.findings.profile.habit.unwrap_or(Habit::Longest);
         let judge = Judge { cells: self.window.cells(), token_starts: &token_starts, habit };
         let (untrusted, failure) =
             judge.start_of_damage(&recent.listing, recent.origin as isize, recent.noticed);
         let caution = if self.findings.pieces.is_empty() { FIRST_CAUTION } else { LATER_CAUTION };
         let earliest =
             token_starts.partition_point(|&start| start + caution < token_starts[failure]);
+        // No garbage lies before a header of the archive that is in its place.
+        let vouched = run.last_header_before(recent.place(failure).position);
+        let vouched = vouched.map_or(0, |end| end.since(recent.position) as usize);
+        let untrusted = untrusted
+            .max(recent.listing.steps.partition_point(|step| step.offset < vouched))
+            .min(failure);
         let step = untrusted.max(earliest);
         let index = token_starts[step];
         token_starts.truncate(step);
@@ -92,7 +99,7 @@ impl Survey<'_, '_> {
 
     pub(super) fn attempt(&mut self, damage: &Damage) -> Result<Attempt> {
         let Some(block) = &damage.cut.cursor.block else { return Ok(Attempt::Open(None)) };
-        let judge = damage.judge(self.window, self.habit);
+        let judge = damage.judge(self.window, self.findings.profile.habit);
         resume_in_block(self.source, self.scratch, &judge, block, damage.from, damage.is_hole())
     }
 

@@ -18,9 +18,10 @@ use crate::{
     error::Result,
     findings::Findings,
     framing::Framing,
-    locate::{Habit, Resumption, Run, Sign, Weakness},
-    position::{Bit, Byte},
+    locate::{Bearings, Resumption, Run, Sign, Walk},
+    position::{Bit, Byte, Offset},
     source::Source,
+    structure::{Structure, UNIT},
 };
 
 pub struct Survey<'a, 'b> {
@@ -33,8 +34,10 @@ pub struct Survey<'a, 'b> {
     /// The byte that the stream cannot pass. The source's limit is earlier if a header lies between.
     end: Byte,
     findings: Findings,
-    /// The strictest habit of the compressor, once it is learnt.
-    habit: Option<Habit>,
+    structure: Option<&'a dyn Structure>,
+    /// Where the latest header of the archive stood, unless an open gap has come since.
+    last_header: Option<Offset>,
+    has_seen_header: bool,
 }
 
 /// What the survey does next.
@@ -53,11 +56,22 @@ impl<'a, 'b> Survey<'a, 'b> {
     pub fn new(
         source: &'a mut Source<'b>,
         framing: &'a dyn Framing,
+        structure: Option<&'a dyn Structure>,
         [window, scratch]: &'a mut [Window; 2],
         end: Byte,
     ) -> Self {
         window.clear();
-        Self { source, framing, window, scratch, end, findings: Findings::default(), habit: None }
+        Self {
+            source,
+            framing,
+            window,
+            scratch,
+            end,
+            findings: Findings::default(),
+            structure,
+            last_header: None,
+            has_seen_header: false,
+        }
     }
 
     /// Surveys the stream from a block on. If that is not its first, it starts at `lost_from`.
@@ -65,16 +79,14 @@ impl<'a, 'b> Survey<'a, 'b> {
         let mut cursor = Cursor::before_header(block);
         if let Some(start) = lost_from {
             let is_listed = !self.source.holes_in(start..block.byte()).is_empty();
-            self.findings.has_unlisted_damage = !is_listed;
+            self.findings.garbage_found = u32::from(!is_listed);
             let resumed = Resumption { cursor: cursor.clone(), gap: None, odds: None };
             self.bridge(start.first_bit(), resumed, true);
         }
         let mut is_unsure = false;
         loop {
-            let mut run = Run::new(cursor, self.window);
-            if is_unsure {
-                run.note(run.start.position..run.start.position + 1, Weakness::Unsure);
-            }
+            let mut run = Run::new(cursor, self.window, self.walk());
+            run.is_unsure = is_unsure;
             (cursor, is_unsure) = loop {
                 match self.turn(&mut run)? {
                     Next::Follow => {}
@@ -83,6 +95,15 @@ impl<'a, 'b> Survey<'a, 'b> {
                 }
             };
         }
+    }
+
+    /// The walk for a run that starts now.
+    fn walk(&self) -> Option<Walk<'a>> {
+        let since =
+            |header: Offset| Offset(header.0.wrapping_sub(self.findings.length()) % UNIT as u64);
+        let bearings =
+            Bearings { has_seen_header: self.has_seen_header, grid: self.last_header.map(since) };
+        Some(Walk::new(self.structure?, self.window.position(), bearings))
     }
 
     fn turn(&mut self, run: &mut Run) -> Result<Next> {

@@ -4,7 +4,7 @@ use mbdd_damage::Cause;
 
 use super::{Next, Survey, damage::Damage};
 use crate::{
-    decode::{Block, Cursor, WINDOW},
+    decode::{Block, Cursor},
     error::Result,
     findings::{Gap, Piece, Tokens},
     framing::{Company, Trailer},
@@ -80,14 +80,14 @@ impl Survey<'_, '_> {
         let was_last = cut.block.as_ref().is_some_and(|block| block.is_last);
         if landmark.is_some() && (!was_last || self.framing.company() == Company::None) {
             let cursor = Cursor::before_header(next);
-            let judge = damage.judge(self.window, self.habit);
+            let judge = damage.judge(self.window, self.findings.profile.habit);
             let probe = Probe::run(self.source, self.scratch, judge.cells, cursor.clone())?;
             let gap = gap_before(self.source, &judge, &cursor, &probe)?;
             let cursor = self.bridge(cut.bit, Resumption { cursor, gap, odds: probe.odds }, true);
             return Ok(Next::Start { cursor, is_unsure: false });
         }
         let input = (next - cut.bit).div_ceil(8);
-        self.findings.push_gap(Gap { length: 0, is_exact: false, input, may_hide_end: true }, None);
+        self.findings.push_gap(Gap::open(input));
         self.findings.end = next.byte();
         if landmark.is_none() {
             self.find_last_trailer(damage.from.min(next).byte())?;
@@ -110,7 +110,12 @@ impl Survey<'_, '_> {
     }
 
     fn cut(&mut self, run: &mut Run, damage: &Damage) {
-        self.findings.has_unlisted_damage |= damage.cause != Cause::Listed;
+        self.findings.garbage_found += u32::from(!damage.is_hole());
+        log::info!(
+            "damage at byte {} of the input: {}",
+            damage.cut.cursor.bit.byte().0,
+            damage.cause.explanation()
+        );
         if let Some(start) = damage.unsure_from {
             run.note(start..damage.cut.position, Weakness::Unsure);
         }
@@ -120,17 +125,24 @@ impl Survey<'_, '_> {
 
     pub(super) fn keep(&mut self, run: &mut Run, end: Position) {
         run.cut(end);
-        self.findings.record = self.record(run);
+        self.findings.profile = self.profile(run);
         let Place { cursor, position: first } = &run.start;
         let offset = |position: Position| Offset(position.since(*first));
         let weak =
             run.weak.iter().map(|(range, why)| (offset(range.start)..offset(range.end), *why));
+        let mut testimony = run.walk.take().map(|walk| walk.testimony).unwrap_or_default();
+        testimony.cut(offset(end));
+        if let Some(header) = testimony.headers.last() {
+            self.last_header = Some(*header + self.findings.length());
+            self.has_seen_header = true;
+        }
         if end > *first {
             self.findings.pieces.push(Piece::Tokens(Tokens {
                 header: cursor.block.as_ref().map_or(cursor.bit, |block| block.header),
                 start: cursor.bit,
                 length: end - *first,
                 weak: weak.collect(),
+                testimony,
             }));
         }
     }
@@ -142,9 +154,20 @@ impl Survey<'_, '_> {
             is_exact: resumed.gap.is_some(),
             input: resumed.cursor.bit.since(cut).div_ceil(8),
             may_hide_end: may_hide_end && resumed.gap.is_none(),
+            odds: resumed.odds,
         };
-        self.findings.push_gap(gap, resumed.odds);
-        self.window.lose(resumed.gap.unwrap_or(WINDOW as u64));
+        let next = resumed.cursor.bit.byte().0;
+        match resumed.gap {
+            Some(length) => log::info!(
+                "decoding goes on at byte {next}; the tokens there show a gap of {length} bytes"
+            ),
+            None => log::info!(
+                "decoding goes on at byte {next}; the tokens there leave the gap's length open"
+            ),
+        }
+        self.last_header = self.last_header.filter(|_| gap.is_exact);
+        self.window.lose(gap.cells());
+        self.findings.push_gap(gap);
         resumed.cursor
     }
 }

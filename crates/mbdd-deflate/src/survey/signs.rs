@@ -24,41 +24,45 @@ impl Survey<'_, '_> {
     /// Early stops are damage if the tokens get back into step after them, with bytes out of place,
     /// or if the compressor has shown that it makes none.
     pub(super) fn on_alarm(&mut self, run: &mut Run) -> Result<Next> {
-        let record = self.record(run);
+        let profile = self.profile(run);
         let damage = self.locate(run, Cause::Mismatched)?;
         let is_damage = match self.attempt(&damage)? {
             Attempt::Measured(resumed) => {
                 let is_long = resumed.cursor.bit.since(damage.from) >= MIN_GARBAGE_BITS;
-                if (is_long && record.is_flawless()) || !self.is_in_step(&damage, &resumed)? {
+                if (is_long && profile.is_flawless()) || !self.is_in_step(&damage, &resumed)? {
                     return Ok(self.resume(run, &damage, resumed, false));
                 }
                 false
             }
             // ISA-L keeps the habit for long, and then breaks it in clusters.
-            Attempt::Open(_) => record.shows_habit() && record.false_alarms == 0,
+            Attempt::Open(_) => profile.shows_habit() && profile.false_alarms == 0,
             Attempt::Broken => {
                 let cursor = damage.cut.cursor.clone();
-                record.shows_habit() && decodes(self.source, self.framing, cursor)? != Some(true)
+                profile.shows_habit() && decodes(self.source, self.framing, cursor)? != Some(true)
             }
         };
         if is_damage {
             return self.go_on_unmeasured(run, &damage);
         }
+        log::info!(
+            "matches stop early at byte {}, but no damage is found there",
+            damage.from.byte().0
+        );
         run.overrule();
-        let doublings = self.findings.record.false_alarms.min(24);
+        let doublings = self.findings.profile.false_alarms.min(24);
         run.mute(self.window.position() + (FIRST_MUTE << doublings));
-        self.findings.record.false_alarms += 1;
+        self.findings.profile.false_alarms += 1;
         Ok(Next::Follow)
     }
 
     pub(super) fn on_error(&mut self, run: &mut Run, cause: Cause) -> Result<Next> {
         let mut damage = self.locate(run, cause)?;
         if let Attempt::Measured(resumed) = self.attempt(&damage)?
-            && (self.record(run).shows_habit() || !self.is_in_step(&damage, &resumed)?)
+            && (self.profile(run).shows_habit() || !self.is_in_step(&damage, &resumed)?)
         {
             return Ok(self.resume(run, &damage, resumed, false));
         }
-        if !self.record(run).shows_habit() {
+        if !self.profile(run).shows_habit() {
             // Nothing tells where in its block the garbage began, so all that decodes is kept.
             let cut = run.place(self.window);
             let cursor =
@@ -86,7 +90,7 @@ impl Survey<'_, '_> {
         }
         let odds = match self.attempt(&damage)? {
             Attempt::Measured(resumed) => return Ok(self.resume(run, &damage, resumed, false)),
-            Attempt::Broken if self.record(run).shows_habit() => {
+            Attempt::Broken if self.profile(run).shows_habit() => {
                 return self.skip_block(run, &damage);
             }
             Attempt::Broken => None,
@@ -132,10 +136,11 @@ impl Survey<'_, '_> {
             if !states_nothing && !self.framing.may_end_at(self.source, start)? {
                 return self.on_error(run, Cause::Undecodable);
             }
-            if missing.is_some() && run.has_early_stop() && self.record(run).shows_habit() {
+            if missing.is_some() && run.has_early_stop() && self.profile(run).shows_habit() {
                 return self.on_error(run, Cause::Mismatched);
             }
         }
+        self.study(run)?;
         self.keep(run, self.window.position());
         self.findings.trailer = trailer;
         self.findings.end = end.min(self.source.limit());
@@ -159,20 +164,19 @@ impl Survey<'_, '_> {
             }
         }
         // Only at the file's end is a stream cut off with no other harm.
-        self.findings.has_unlisted_damage |= limit < self.source.end();
+        self.findings.garbage_found += u32::from(limit < self.source.end());
         let end = self.window.position();
         let is_unsure = match run.cursor.is_in_stored_block() {
             // If the trailer is there, the block lacks bytes in its middle and not at its end.
             true => self.ends_with_trailer(run)?,
             // Garbage in the last block would look just the same.
-            false => !self.record(run).shows_habit(),
+            false => !self.profile(run).shows_habit(),
         };
         if is_unsure {
             run.note(run.vouched.position..end, Weakness::Unsure);
         }
         self.keep(run, end);
-        let gap = Gap { length: 0, is_exact: false, input: 0, may_hide_end: true };
-        self.findings.push_gap(gap, None);
+        self.findings.push_gap(Gap::open(0));
         self.findings.unused.push((run.cursor.bit.byte()..limit, Cause::CutOff));
         self.findings.end = limit;
         Ok(Next::Done)

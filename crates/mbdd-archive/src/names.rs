@@ -1,24 +1,14 @@
-//! Where entries go.
-
-use std::io;
-
-use crate::{Entry, contents::Contents};
+//! Names that lead no unpacker astray.
 
 /// The most parts of a path. A deeper one could fill a disk with folders.
 const MAX_DEPTH: usize = 40;
 /// The most bytes of a part that file systems take, less room for a suffix.
 const MAX_PART: usize = 230;
 
-pub trait Store {
-    /// Takes an entry that has been [described](Contents::describe), and adds where it went.
-    fn keep(&mut self, entry: &mut Entry, contents: Contents) -> io::Result<()>;
-}
-
-/// Keeps nothing.
-impl Store for () {
-    fn keep(&mut self, _: &mut Entry, _: Contents) -> io::Result<()> {
-        Ok(())
-    }
+/// Whether a name stands for the same path as its [`safe_parts`].
+pub fn is_safe(name: &str) -> bool {
+    let parts = name.split(['/', '\\']).filter(|part| !["", "."].contains(part));
+    !name.starts_with(['/', '\\']) && parts.eq(safe_parts(name))
 }
 
 /// The parts of a name as a path that stays within its folder: no root, no drive and no `..`.
@@ -36,4 +26,18 @@ pub fn safe_parts(name: &str) -> Vec<String> {
     };
     let parts: Vec<String> = parts.map(safe).collect();
     if parts.len() > MAX_DEPTH { Vec::new() } else { parts }
+}
+
+/// Whether an unpacker might follow a name out of its folder.
+pub fn leads_astray(name: &str) -> bool {
+    name.starts_with(['/', '\\'])
+        || name.split(['/', '\\']).any(|part| part == ".." || part.ends_with(':'))
+}
+
+/// Whether a part of a document is XML, by its name.
+pub fn is_xml(name: &str) -> bool {
+    let ending = name.rsplit_once('.').map(|(_, ending)| ending);
+    ending.is_some_and(|ending| {
+        ["xml", "rels", "rdf", "xhtml", "html", "htm", "opf", "ncx"].contains(&ending)
+    })
 }

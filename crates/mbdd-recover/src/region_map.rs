@@ -15,8 +15,9 @@ const KINDS: [(Trust, bool); 4] = [
 /// A longer map moves to a temporary file.
 const IN_MEMORY: usize = 1 << 22;
 
+/// Regions in about two bytes each, and in a temporary file once they are many.
 pub struct RegionMap {
-    pub count: u64,
+    count: u64,
     /// Only this many regions are kept.
     limit: u64,
     /// For each region, its length and two bits for its kind, seven bits to the byte.
@@ -25,9 +26,15 @@ pub struct RegionMap {
 }
 
 impl RegionMap {
+    /// An empty map that keeps only the first regions, up to a limit.
     pub fn new(limit: u64) -> Self {
         let spool = BufWriter::new(SpooledTempFile::new(IN_MEMORY));
         Self { count: 0, limit, spool, error: None }
+    }
+
+    /// The regions that it has been given.
+    pub fn count(&self) -> u64 {
+        self.count
     }
 
     /// Adds the next region.

@@ -1,14 +1,15 @@
 //! The tags and the text of XML in which bytes are lost.
 
+use std::io;
+
+use mbdd_damage::Standing;
+
+use crate::contents::Contents;
+
 /// Stands for a lost byte. XML has no zeros.
 pub const LOST: u8 = 0;
-
-#[derive(Default)]
-pub struct Part {
-    bytes: Vec<u8>,
-    /// For each byte, whether it is lost, guessed or in doubt.
-    is_suspect: Vec<bool>,
-}
+/// Longer text is cut into several tokens, so that no input fills the memory.
+const MAX_TOKEN: usize = 1 << 22;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
@@ -46,29 +47,66 @@ pub struct Token<'a> {
     pub is_suspect: bool,
 }
 
-impl Part {
-    pub fn push(&mut self, bytes: &[u8], is_suspect: bool) {
-        self.bytes.extend(bytes);
-        self.is_suspect.resize(self.bytes.len(), is_suspect);
+impl<'a> Tag<'a> {
+    /// An attribute's value, without its quotes.
+    pub fn value(&self, name: &str) -> Option<&'a [u8]> {
+        let value =
+            self.attributes.iter().find(|attribute| attribute.name == name.as_bytes())?.value;
+        Some(&value[1..value.len() - 1])
     }
+}
 
-    pub fn tokens(&self) -> Vec<Token<'_>> {
-        let mut tokens = Vec::new();
+impl<'a> Token<'a> {
+    /// The first of these bytes, in which a `<` can only be the first.
+    pub fn first_of(bytes: &'a [u8]) -> Self {
+        let (length, piece) =
+            if bytes.starts_with(b"<") { markup(bytes) } else { (bytes.len(), Piece::Text) };
+        Self { piece, bytes: &bytes[..length], is_suspect: false }
+    }
+}
+
+/// The bytes since the last `<`.
+#[derive(Default)]
+struct Pending {
+    bytes: Vec<u8>,
+    /// For each byte, whether it is lost, guessed or in doubt.
+    is_suspect: Vec<bool>,
+}
+
+impl Pending {
+    fn flush(&mut self, take: &mut impl FnMut(&Token) -> io::Result<()>) -> io::Result<()> {
         let mut start = 0;
         while start < self.bytes.len() {
-            let rest = &self.bytes[start..];
-            let next_tag =
-                rest[1..].iter().position(|&byte| byte == b'<').map_or(rest.len(), |at| at + 1);
-            let (length, piece) = match rest[0] {
-                b'<' => markup(&rest[..next_tag]),
-                _ => (next_tag, Piece::Text),
-            };
-            let is_suspect = self.is_suspect[start..start + length].contains(&true);
-            tokens.push(Token { piece, bytes: &rest[..length], is_suspect });
-            start += length;
+            let mut token = Token::first_of(&self.bytes[start..]);
+            let end = start + token.bytes.len();
+            token.is_suspect = self.is_suspect[start..end].contains(&true);
+            take(&token)?;
+            start = end;
         }
-        tokens
+        self.bytes.clear();
+        self.is_suspect.clear();
+        Ok(())
     }
+}
+
+pub fn each_token(
+    contents: &mut Contents,
+    mut take: impl FnMut(&Token) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut pending = Pending::default();
+    contents.each_piece(|bytes, standing| {
+        let lost = vec![LOST; if standing == Standing::Lost { bytes.len().max(1) } else { 0 }];
+        let bytes = if lost.is_empty() { bytes } else { &lost };
+        for run in bytes.chunk_by(|_, &next| next != b'<') {
+            if run[0] == b'<' || pending.bytes.len() > MAX_TOKEN {
+                pending.flush(&mut take)?;
+            }
+            pending.bytes.extend(run);
+            pending.is_suspect.resize(pending.bytes.len(), standing > Standing::Unverified);
+        }
+        Ok(())
+    })?;
+    pending.flush(&mut take)
 }
 
 pub fn is_name_byte(byte: u8) -> bool {

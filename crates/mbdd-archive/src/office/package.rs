@@ -1,0 +1,204 @@
+//! The parts of a document, by their names.
+
+use std::{
+    collections::BTreeMap,
+    io::{self, Read, Seek},
+};
+
+use quick_xml::escape::escape;
+use tempfile::SpooledTempFile;
+
+use super::xml::{self, DECLARATION, Edit, Element};
+use crate::{
+    Condition, Entry, Note,
+    contents::IN_MEMORY,
+    zip::{Header, Part, Parts},
+};
+
+pub const MIMETYPE: &str = "mimetype";
+
+/// Whether a part lists other parts.
+pub fn is_index(name: &str) -> bool {
+    [
+        ".rels",
+        ".opf",
+        "[Content_Types].xml",
+        "META-INF/manifest.xml",
+        "xl/workbook.xml",
+        "xl/styles.xml",
+        "ppt/presentation.xml",
+    ]
+    .iter()
+    .any(|ending| name.ends_with(ending))
+}
+
+/// An empty element.
+pub fn tag<'a>(name: &str, attributes: impl IntoIterator<Item = (&'a str, &'a str)>) -> String {
+    let attributes: String = attributes
+        .into_iter()
+        .map(|(name, value)| format!(" {name}=\"{}\"", escape(value)))
+        .collect();
+    format!("<{name}{attributes}/>")
+}
+
+/// The part that a link in the part `source` leads to.
+pub fn resolve(source: &str, link: &str) -> String {
+    let link = percent_encoding::percent_decode_str(link.split('#').next().unwrap_or_default())
+        .decode_utf8_lossy();
+    let mut path: Vec<&str> = source.split('/').filter(|_| !link.starts_with('/')).collect();
+    path.pop();
+    for step in link.split('/') {
+        match step {
+            "" | "." => {}
+            ".." => drop(path.pop()),
+            _ => path.push(step),
+        }
+    }
+    path.join("/")
+}
+
+/// The media type that a name's ending stands for.
+pub fn media_type(name: &str) -> &'static str {
+    match name.rsplit('.').next().unwrap_or_default().to_lowercase().as_str() {
+        "xml" => "application/xml",
+        "rels" => "application/vnd.openxmlformats-package.relationships+xml",
+        "vml" => "application/vnd.openxmlformats-officedocument.vmlDrawing",
+        "rdf" => "application/rdf+xml",
+        "xhtml" | "html" | "htm" => "application/xhtml+xml",
+        "ncx" => "application/x-dtbncx+xml",
+        "css" => "text/css",
+        "png" => "image/png",
+        "jpg" | "jpeg" => "image/jpeg",
+        "gif" => "image/gif",
+        "svg" => "image/svg+xml",
+        "emf" => "image/x-emf",
+        "wmf" => "image/x-wmf",
+        _ => "application/octet-stream",
+    }
+}
+
+pub struct Package<'a> {
+    parts: &'a mut Parts,
+    /// By the name in lower case, since Office ignores case.
+    indices: BTreeMap<String, usize>,
+}
+
+impl<'a> Package<'a> {
+    pub fn new(parts: &'a mut Parts) -> Self {
+        let indices = parts
+            .all
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(index, part)| (part.entry.name.to_lowercase(), index))
+            .collect();
+        Self { parts, indices }
+    }
+
+    fn index(&self, name: &str) -> Option<usize> {
+        self.indices.get(&name.to_lowercase()).copied()
+    }
+
+    /// Whether a reader will find it.
+    pub fn has(&self, name: &str) -> bool {
+        self.index(name).is_some_and(|index| {
+            self.parts.all[index].is_kept() && !self.parts.all[index].is_remnant
+        })
+    }
+
+    /// The names of all parts that were found, even of lost ones.
+    pub fn known(&self) -> impl Iterator<Item = &str> {
+        self.parts
+            .all
+            .iter()
+            .filter(|part| !part.entry.is_folder)
+            .map(|part| part.entry.name.as_str())
+    }
+
+    /// The names of those that it [has](Self::has).
+    pub fn names(&self) -> Vec<String> {
+        self.known().filter(|name| self.has(name)).map(String::from).collect()
+    }
+
+    /// Goes through the elements of a part, or through those that are left of it.
+    pub fn each_element(&mut self, name: &str, take: impl FnMut(Element)) -> io::Result<()> {
+        self.index(name).map_or(Ok(()), |index| xml::elements(self.parts.reader(index)?, take))
+    }
+
+    /// Those of one kind.
+    pub fn elements(&mut self, name: &str, kind: &str) -> io::Result<Vec<Element>> {
+        let mut found = Vec::new();
+        self.each_element(name, |element| {
+            found.extend(Some(element).filter(|element| element.name == kind))
+        })?;
+        Ok(found)
+    }
+
+    /// Makes a part anew from its root element.
+    pub fn make(&mut self, name: &str, root: &str) -> io::Result<()> {
+        self.put(name, &format!("{DECLARATION}{root}"))
+    }
+
+    fn put(&mut self, name: &str, contents: &str) -> io::Result<()> {
+        let index = *self.indices.entry(name.to_lowercase()).or_insert(self.parts.all.len());
+        if index == self.parts.all.len() {
+            let mut entry = Entry::new(Some(name), 0);
+            entry.condition = Condition::Lost;
+            self.parts.all.push(Part::new(entry, Header::new(name)));
+        }
+        self.parts.all[index].entry.lower(Condition::Partial, Note::MadeAnew);
+        self.parts.replace(index, |output| output.write_all(contents.as_bytes()))
+    }
+
+    /// Takes references out of a part.
+    pub fn edit(&mut self, name: &str, choose: impl FnMut(&Element) -> Edit) -> io::Result<()> {
+        let Some(index) = self.index(name) else { return Ok(()) };
+        let mut edited = io::BufWriter::new(SpooledTempFile::new(IN_MEMORY));
+        xml::edit(self.parts.reader(index)?, &mut edited, choose)?;
+        edited.rewind()?;
+        self.parts.all[index].entry.lower(Condition::Partial, Note::ReferencesDropped);
+        self.parts.replace(index, |output| io::copy(edited.get_mut(), output).map(drop))
+    }
+
+    /// Adds elements at the end of a part's root.
+    pub fn append_to_root(&mut self, name: &str, elements: &str) -> io::Result<()> {
+        let Some(index) = self.index(name) else { return Ok(()) };
+        let mut xml = Vec::new();
+        self.parts.reader(index)?.read_to_end(&mut xml)?;
+        let Some(end_tag) = memchr::memmem::rfind(&xml, b"</") else { return Ok(()) };
+        let pieces = [&xml[..end_tag], elements.as_bytes(), &xml[end_tag..]];
+        self.parts
+            .replace(index, |output| pieces.iter().try_for_each(|piece| output.write_all(piece)))
+    }
+
+    pub fn leave_out(&mut self, name: &str) {
+        self.index(name).into_iter().for_each(|index| self.parts.all[index].leave_out());
+    }
+
+    /// What `mimetype` says, if it is left.
+    pub fn mimetype(&mut self) -> io::Result<Option<String>> {
+        /// No media type is longer.
+        const MOST: u64 = 255;
+        let Some(index) = self.index(MIMETYPE).filter(|_| self.has(MIMETYPE)) else {
+            return Ok(None);
+        };
+        let mut bytes = Vec::new();
+        self.parts.reader(index)?.take(MOST).read_to_end(&mut bytes)?;
+        Ok(Some(String::from_utf8_lossy(&bytes).into()))
+    }
+
+    pub fn ensure_mimetype(&mut self, media_type: &str) -> io::Result<()> {
+        if self.has(MIMETYPE) { Ok(()) } else { self.put(MIMETYPE, media_type) }
+    }
+
+    /// Leaves out what was not made anew, and puts `mimetype` where programs look for it.
+    pub fn finish(self) {
+        let mimetype = self.index(MIMETYPE);
+        let all = &mut self.parts.all;
+        all.iter_mut().filter(|part| part.is_remnant || !part.is_kept()).for_each(Part::leave_out);
+        if let Some(index) = mimetype {
+            all[index].store_plainly();
+            all[..=index].rotate_right(1);
+        }
+    }
+}

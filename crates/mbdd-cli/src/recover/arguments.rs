@@ -1,0 +1,103 @@
+//! The flags of `recover`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::{
+    Args,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+use mbdd_recover::Kind;
+
+use super::holes::{self, HoleArgs};
+use crate::print::FormatArg;
+
+/// Save what is left of a damaged gzip, ZIP, Office, JPEG or .mbd file
+///
+/// The format is known by the content. Bytes keep their offsets, and lost ones are zeros. In gzip
+/// and ZIP files, copies of lost bytes are lost too, so the losses are scattered.
+///
+/// The report tells what is verified, unverified or lost, and which input was of no use. It goes to
+/// stderr if the data goes to stdout. Without --strict, the exit status is 0 whenever there is an
+/// output, even with losses.
+#[derive(Args)]
+#[command(after_help = "Example:\n  mbdd recover book.mbd --bad 1024:512 -o saved.txt")]
+pub struct Recover {
+    /// The files to read, or - for stdin
+    #[arg(required = true, value_name = "INPUT")]
+    pub inputs: Vec<PathBuf>,
+    /// The file to write, or - for stdout; for several inputs, a folder
+    #[arg(short, long, value_name = "FILE", required_unless_present = "extract")]
+    pub output: Option<PathBuf>,
+    /// Unpack a tar or ZIP archive into DIR/verified, unverified, guessed and partial
+    #[arg(long, value_name = "DIR", conflicts_with = "output")]
+    pub extract: Option<PathBuf>,
+    /// Replace files that exist
+    #[arg(short, long)]
+    pub force: bool,
+    /// The format, where the content does not tell
+    #[arg(long = "as", value_name = "FORMAT", value_parser = kind())]
+    pub kind: Option<Kind>,
+    #[command(flatten)]
+    pub holes: HoleArgs,
+    /// Infer lost bytes of a gzip or ZIP file from the places that they are copied to
+    #[arg(long)]
+    pub guess: bool,
+    /// What to write for each lost byte: a character such as '?', or a value such as 0x20 [default: 0x00]
+    #[arg(long, value_name = "BYTE", value_parser = byte, allow_hyphen_values = true)]
+    pub fill: Option<u8>,
+    /// An older copy, archive or folder to take lost bytes from, or a photo to take a lost header from; may be repeated
+    #[arg(long, value_name = "OLD")]
+    pub like: Vec<PathBuf>,
+    /// Paint the lost parts of a photo magenta, in place of filling them in
+    #[arg(long)]
+    pub mark_lost: bool,
+    /// Exit with 3 unless the result is whole; it is written all the same
+    #[arg(long)]
+    pub strict: bool,
+    /// Tell why: each hole, the evidence for its length, and each doubt
+    #[arg(short, long)]
+    pub verbose: bool,
+    #[command(flatten)]
+    pub format: FormatArg,
+}
+
+fn byte(text: &str) -> Result<u8> {
+    match text.as_bytes() {
+        [character] => Ok(*character),
+        _ => holes::number(text)
+            .and_then(|value| value.try_into().ok())
+            .context("give one ASCII character, or a value from 0x00 to 0xFF"),
+    }
+}
+
+fn kind() -> impl TypedValueParser<Value = Kind> {
+    PossibleValuesParser::new(Kind::ALL.iter().map(|kind| kind.name()))
+        .try_map(|name| Kind::named(&name).ok_or("no such format"))
+}
+
+impl Recover {
+    /// They must not be written.
+    pub fn files_read(&self) -> impl Iterator<Item = &Path> {
+        self.inputs.iter().chain(&self.holes.bad_map).chain(&self.like).map(PathBuf::as_path)
+    }
+
+    /// Among several inputs, a flag may be meant for others.
+    pub fn check_for(&self, kind: Kind) -> Result<()> {
+        if self.inputs.len() == 1 {
+            ensure!(
+                !self.guess || kind.uses_deflate(),
+                "--guess is for gzip, zlib and ZIP files: leave it out"
+            );
+            ensure!(
+                !self.mark_lost || kind == Kind::Jpeg,
+                "--mark-lost is for JPEG photos: leave it out"
+            );
+            ensure!(
+                self.like.is_empty() || kind != Kind::Mbd,
+                "--like is not for .mbd files: leave it out"
+            );
+        }
+        Ok(())
+    }
+}

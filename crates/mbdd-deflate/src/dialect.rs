@@ -1,0 +1,15 @@
+//! The two forms of the format.
+
+/// Deflate64 has two more distance symbols, and gives its last length symbol 16 extra bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    #[default]
+    Deflate,
+    Deflate64,
+}
+
+impl Dialect {
+    pub fn distance_symbols(self) -> usize {
+        if self == Self::Deflate64 { 32 } else { 30 }
+    }
+}

@@ -1,0 +1,42 @@
+//! `.mbd` files.
+
+use std::io::Write;
+
+use mbdd_damage::Watched;
+
+use super::format::{Format, Job, Sample};
+use crate::{Detail, Kind, Outcome, error::Result};
+
+pub struct Mbd;
+
+impl Format for Mbd {
+    fn kind(&self) -> Kind {
+        Kind::Mbd
+    }
+
+    fn starts(&self, head: &[u8]) -> bool {
+        head.starts_with(mbdd_file::MAGIC)
+    }
+
+    fn endings(&self) -> &[&str] {
+        &["mbd"]
+    }
+
+    /// If a code table is anywhere in the file, its recovery gets as far as writing.
+    fn has_traces(&self, sample: &mut Sample) -> bool {
+        let no_room: &mut [u8] = &mut [];
+        !matches!(
+            mbdd_file::recover(&mut sample.input, sample.holes, no_room),
+            Err(mbdd_file::Error::NoTable)
+        )
+    }
+
+    fn recover(&self, Job { input, options, .. }: Job, output: &mut dyn Write) -> Result<Outcome> {
+        let input = Watched::new(input, options.on_progress).map_err(crate::Error::Read)?;
+        let mut report = mbdd_file::recover_with_fill(input, options.holes, options.fill, output)?;
+        if let Some(take) = options.on_region {
+            report.hand_over(take);
+        }
+        Ok(Outcome::new(Kind::Mbd, report, Detail::None))
+    }
+}

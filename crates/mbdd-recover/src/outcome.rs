@@ -1,0 +1,117 @@
+//! What became of a file, and what "whole" means.
+
+use std::fmt;
+
+use mbdd_archive::{Archive, Condition, Entry};
+use mbdd_damage::{Report, Trust};
+use mbdd_jpeg::Picture;
+
+use crate::Kind;
+
+/// The result of a recovery. Its `Display` is one line of totals.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The format that the file was read as.
+    pub kind: Kind,
+    /// What became of its bytes.
+    pub report: Report,
+    /// What its format tells beyond those.
+    pub detail: Detail,
+    /// Whether lost bytes were to be guessed.
+    pub had_guesses: bool,
+}
+
+/// What a format tells beyond the bytes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Detail {
+    /// The output is just bytes.
+    None,
+    /// It is a photo.
+    Picture(Picture),
+    /// It is an archive.
+    #[non_exhaustive]
+    Entries {
+        /// In the order of the archive.
+        entries: Vec<Entry>,
+        /// Whether it is known that there were no others.
+        is_complete: bool,
+        /// Whether a new archive was written, since the input was not sound.
+        is_rebuilt: bool,
+    },
+}
+
+impl Outcome {
+    pub(crate) fn new(kind: Kind, report: Report, detail: Detail) -> Self {
+        Self { kind, report, detail, had_guesses: false }
+    }
+
+    pub(crate) fn of_archive(kind: Kind, archive: Archive) -> Self {
+        let Archive { report, entries, is_complete, is_rebuilt, .. } = archive;
+        Self::new(kind, report, Detail::Entries { entries, is_complete, is_rebuilt })
+    }
+
+    /// Those of an archive. Other files have none.
+    pub fn entries(&self) -> &[Entry] {
+        match &self.detail {
+            Detail::Entries { entries, .. } => entries,
+            _ => &[],
+        }
+    }
+
+    /// Whether the result has all that the file had, as its checksums prove, and the format's own
+    /// tool takes it in silence. A photo has no checksum, so it is whole only if it needed no change.
+    pub fn is_whole(&self) -> bool {
+        let is_good =
+            |entry: &Entry| [Condition::Verified, Condition::Skipped].contains(&entry.condition);
+        match &self.detail {
+            Detail::Picture(picture) => picture.is_unchanged,
+            _ => self.report.is_whole() && self.entries().iter().all(is_good),
+        }
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.detail {
+            Detail::None => {
+                let [verified, unverified, lost] =
+                    [Trust::Verified, Trust::Unverified, Trust::Lost]
+                        .map(|trust| self.report.bytes(trust));
+                write!(
+                    f,
+                    "wrote {} bytes: {verified} verified, {unverified} unverified, ",
+                    self.report.written
+                )?;
+                if self.had_guesses {
+                    write!(f, "{} guessed, ", self.report.guessed())?;
+                }
+                write!(f, "{lost} lost")
+            }
+            Detail::Picture(picture) if picture.is_unchanged => f.write_str(
+                "no damage found, so the output is the input (JPEG has no checksum to prove it)",
+            ),
+            Detail::Picture(picture @ Picture { width, height, units, .. }) => {
+                let (lost, source) = (
+                    picture.lost_units(),
+                    if picture.is_thumbnail_used { " from the thumbnail" } else { "" },
+                );
+                write!(
+                    f,
+                    "wrote {width}x{height} pixels: {} of {units} units saved (unverified), {lost} filled in{source}",
+                    units - lost
+                )
+            }
+            Detail::Entries { entries, .. } => {
+                let mut conditions: Vec<Condition> =
+                    entries.iter().map(|entry| entry.condition).collect();
+                conditions.sort_unstable();
+                write!(f, "entries: {} found", entries.len())?;
+                conditions
+                    .chunk_by(|a, b| a == b)
+                    .try_for_each(|group| write!(f, ", {} {}", group.len(), group[0]))
+            }
+        }
+    }
+}
