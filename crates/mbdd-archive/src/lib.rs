@@ -15,5 +15,7 @@ pub use entry::{Condition, Entry};
 pub use error::Error;
 pub use folder::Folder;
 pub use note::Note;
-pub use recover::{Archive, extract_tarball, extract_zip, rebuild_document, rebuild_zip};
+pub use recover::{
+    Archive, add_zip_to, extract_tarball, extract_zip, rebuild_document, rebuild_zip,
+};
 pub use tar::Tar;

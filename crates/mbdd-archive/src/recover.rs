@@ -2,7 +2,9 @@
 
 use std::io::{self, Read, Seek, Write};
 
-use mbdd_damage::{Options, Output, Report, Seekable, UnixLineEnds};
+use mbdd_damage::{
+    Destination, Options, Output, Reference, Report, Seekable, Standing, UnixLineEnds,
+};
 use mbdd_deflate::{Byte, Engine};
 use mbdd_gzip::Format;
 
@@ -90,6 +92,23 @@ pub fn rebuild_document(
     output: impl Write,
 ) -> std::result::Result<Archive, Error> {
     rebuild(input, options, output, Purpose::Mend)
+}
+
+/// Adds what is left of each entry of a ZIP archive to a reference.
+pub fn add_zip_to(
+    reference: &mut Reference,
+    mut input: impl Read + Seek,
+) -> std::result::Result<(), Error> {
+    let mut options = Options::default();
+    options.on_region = Some(Box::new(drop));
+    let mut add = |Found { mut contents, .. }| {
+        contents.each_piece(|bytes, standing| match standing {
+            Standing::Lost => reference.lose(bytes.len() as u64),
+            _ => reference.put(bytes, standing),
+        })?;
+        reference.end_part()
+    };
+    Zip::open(&mut input, options)?.unzip(Purpose::Extract, &mut add).map(drop)
 }
 
 fn rebuild(

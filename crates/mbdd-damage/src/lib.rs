@@ -8,6 +8,7 @@ mod mapfile;
 mod options;
 mod output;
 mod ranges;
+mod reference;
 mod report;
 mod watched;
 
@@ -18,5 +19,6 @@ pub use mapfile::{Mapfile, MapfileError, read_mapfile};
 pub use options::Options;
 pub use output::{Destination, Output, Standing};
 pub use ranges::{merge_ranges, subtract_ranges};
+pub use reference::Reference;
 pub use report::{Cause, Region, Report, Trust, Unused};
 pub use watched::Watched;

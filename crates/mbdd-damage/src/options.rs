@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::Region;
+use crate::{Reference, Region};
 
 /// The options of a recovery. The default is no holes, no guesses, and zeros for lost bytes.
 #[derive(Default)]
@@ -14,6 +14,8 @@ pub struct Options<'a> {
     pub fill: u8,
     /// Whether to infer lost bytes from the places that they are copied to.
     pub guess: bool,
+    /// Older or similar contents. Without `guess`, they are used only where a checksum then passes.
+    pub like: Option<&'a Reference>,
     /// Takes the regions in order, in place of [`Report::regions`](crate::Report::regions). Copies
     /// scatter lost bytes, so a large file can have too many regions to keep.
     pub on_region: Option<Box<dyn FnMut(Region) + 'a>>,

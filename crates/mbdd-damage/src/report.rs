@@ -160,6 +160,8 @@ pub struct Report {
     pub repaired: u64,
     /// The line ends that a transfer in text mode had changed, and that were restored.
     pub line_ends: u64,
+    /// The lost bytes that were taken from an older copy, not counting their copies.
+    pub borrowed: u64,
     /// The input that gave no output, in order.
     pub unused: Vec<Unused>,
     /// The offsets in the output where a length is not established, so that later bytes may not be
@@ -201,8 +203,8 @@ impl Report {
 
     /// This report on an output, with what another says of the input.
     pub fn with_findings(self, found: Self) -> Self {
-        let Self { members, repaired, line_ends, unused, .. } = found;
-        Self { members, repaired, line_ends, unused, ..self }
+        let Self { members, repaired, line_ends, borrowed, unused, .. } = found;
+        Self { members, repaired, line_ends, borrowed, unused, ..self }
     }
 
     /// Gives its regions away in order, and keeps their totals.

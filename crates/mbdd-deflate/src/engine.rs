@@ -2,17 +2,19 @@
 
 use std::{cell::Cell, ops::Range, rc::Rc};
 
-use mbdd_damage::{Destination, Edits, Options, Seekable};
+use mbdd_damage::{Destination, Edits, Options, Reference, Seekable};
 
 use crate::{
+    bridge::bridge,
     decode::Window,
     dialect::Dialect,
     error::{Error, Result},
+    findings::Piece,
     framing::{Company, Framing},
     guess::Means,
     locate::{limit_after, next_landmark},
     pattern::Pattern,
-    plan::{Contents, Plan, Repair},
+    plan::{Contents, Plan, Repair, Salvage},
     position::Byte,
     repair::{Workshop, may_be_repairable},
     source::Source,
@@ -20,7 +22,7 @@ use crate::{
     survey::Survey,
     trust::{self, ALLOWANCE},
     verify::Inflater,
-    write::write,
+    write::{write, write_bridged},
 };
 
 /// What is known of a stream's start.
@@ -49,13 +51,16 @@ pub struct Engine<'a> {
     /// What is left of [`ALLOWANCE`].
     allowance: u64,
     guesses: bool,
+    like: Option<&'a Reference>,
+    /// The bytes that have been written from that.
+    borrowed: u64,
     structure: Option<&'a dyn Structure>,
     /// Shared with the count of progress.
     pass: Rc<Cell<Pass>>,
 }
 
 impl<'a> Engine<'a> {
-    /// It takes the holes, `guess` and `on_progress` from the options.
+    /// It takes the holes, `guess`, `like` and `on_progress` from the options.
     pub fn new(input: &'a mut dyn Seekable, options: Options<'a>) -> Result<Self> {
         let length = input.seek(std::io::SeekFrom::End(0)).map_err(Error::Read)?;
         let pass = Rc::new(Cell::new(Pass::Verify));
@@ -66,6 +71,8 @@ impl<'a> Engine<'a> {
             windows: [Window::new(), Window::new()],
             allowance: ALLOWANCE,
             guesses: options.guess,
+            like: options.like,
+            borrowed: 0,
             structure: None,
             pass,
         })
@@ -74,6 +81,16 @@ impl<'a> Engine<'a> {
     /// Lets the contents bear witness, in the streams that turn out to have this structure.
     pub fn expect(&mut self, structure: &'a dyn Structure) {
         self.structure = Some(structure);
+    }
+
+    /// The older copy that it was given.
+    pub fn like(&self) -> Option<&'a Reference> {
+        self.like
+    }
+
+    /// The lost bytes that it has taken from there so far.
+    pub fn borrowed(&self) -> u64 {
+        self.borrowed
     }
 
     /// The input, for reading the container.
@@ -182,13 +199,28 @@ impl<'a> Engine<'a> {
             Company::Possible => self.source.limit() == end,
             Company::Likely => false,
         };
-        Ok(Some(trust::salvage(
+        let trailer = findings.trailer;
+        let mut plan = trust::salvage(
             findings,
             block.byte(),
             is_alone,
             &mut self.allowance,
             self.source.dialect,
-        )))
+        );
+        if let (Some(like), Some(trailer), Contents::Salvaged(salvage)) =
+            (self.like, trailer, &mut plan.contents)
+            && let Some(fills) = bridge(
+                &mut self.source,
+                &mut self.windows,
+                &salvage.pieces,
+                like,
+                (framing.checksum(), trailer),
+            )?
+        {
+            plan.contents =
+                Contents::Bridged { pieces: std::mem::take(&mut salvage.pieces), fills };
+        }
+        Ok(Some(plan))
     }
 
     /// Writes a stream by its plan.
@@ -223,10 +255,55 @@ impl<'a> Engine<'a> {
                 if decodes? { Ok(()) } else { Err(Error::InputChanged) }
             }
             Contents::Salvaged(salvage) => {
-                let means = Means { guesses: self.guesses, pattern };
-                write(&mut self.source, &mut self.windows, salvage, &means, destination)
+                let mut means = self.means(salvage, pattern)?;
+                write(&mut self.source, &mut self.windows, salvage, &mut means, destination)?;
+                self.borrowed += if pattern.is_none() { means.borrowed } else { 0 };
+                Ok(())
+            }
+            Contents::Bridged { pieces, fills } => {
+                let like = self.like.expect("the fills were found in it");
+                self.borrowed += fills.iter().map(|fill| fill.end - fill.start).sum::<u64>();
+                write_bridged(
+                    &mut self.source,
+                    &mut self.windows[0],
+                    pieces,
+                    (like, fills),
+                    destination,
+                )
             }
         }
+    }
+
+    fn means<'m>(
+        &mut self,
+        salvage: &Salvage,
+        pattern: Option<&'m dyn Pattern>,
+    ) -> Result<Means<'m>>
+    where
+        'a: 'm,
+    {
+        /// A longer stream is not copied to a temporary file, and so not aligned with itself.
+        const MAX_OWN: u64 = 1 << 30;
+        let gaps = salvage.pieces.iter().filter(|piece| matches!(piece, Piece::Gap(_))).count();
+        let mut own = None;
+        if self.guesses
+            && gaps > 0
+            && salvage.pieces.iter().map(Piece::length).sum::<u64>() <= MAX_OWN
+        {
+            let own = own.insert(Reference::new().map_err(Error::Write)?);
+            write(&mut self.source, &mut self.windows, salvage, &mut Means::default(), own)?;
+            own.end_part().map_err(Error::Write)?;
+        }
+        Ok(Means {
+            guesses: self.guesses,
+            pattern,
+            structure: self.structure,
+            like: self.like,
+            own,
+            profile: salvage.profile,
+            gaps,
+            borrowed: 0,
+        })
     }
 
     fn begin(&mut self, pass: Pass, framing: &dyn Framing) {

@@ -32,8 +32,17 @@ pub struct Salvage {
 }
 
 pub enum Contents {
-    Whole { stream: Inflated, repair: Repair, standing: Standing },
+    Whole {
+        stream: Inflated,
+        repair: Repair,
+        standing: Standing,
+    },
     Salvaged(Salvage),
+    /// It passes its checksum once each gap is filled with these bytes of the older copy.
+    Bridged {
+        pieces: Vec<Piece>,
+        fills: Vec<Range<u64>>,
+    },
 }
 
 /// What is known of a stream, and will be written for it.
@@ -56,13 +65,23 @@ impl Plan {
     pub fn length(&self) -> u64 {
         match &self.contents {
             Contents::Whole { stream, .. } => stream.length,
+            Contents::Bridged { pieces, fills } => {
+                let decoded = pieces
+                    .iter()
+                    .filter(|piece| matches!(piece, Piece::Tokens(_)))
+                    .map(Piece::length);
+                decoded.chain(fills.iter().map(|fill| fill.end - fill.start)).sum()
+            }
             Contents::Salvaged(salvage) => salvage.pieces.iter().map(Piece::length).sum(),
         }
     }
 
     /// Whether a checksum vouches for all of them.
     pub fn is_verified(&self) -> bool {
-        matches!(self.contents, Contents::Whole { standing: Standing::Verified, .. })
+        matches!(
+            self.contents,
+            Contents::Whole { standing: Standing::Verified, .. } | Contents::Bridged { .. }
+        )
     }
 
     /// Adds the stream, its repairs and its unused input to a report.

@@ -2,13 +2,13 @@
 
 use std::{io, ops::Range};
 
-use mbdd_damage::{Destination, Standing};
+use mbdd_damage::{Destination, Reference, Standing};
 
 use crate::{
     decode::{Cell, DOUBTFUL, LOST, REACH, Window, is_known},
     error::{Error, Result},
     findings::{Gap, Piece, Tokens},
-    guess::{Means, guess},
+    guess::Means,
     plan::Salvage,
     position::Offset,
     source::Source,
@@ -30,10 +30,10 @@ pub fn write(
     source: &mut Source,
     [window, scratch]: &mut [Window; 2],
     salvage: &Salvage,
-    means: &Means,
+    means: &mut Means,
     destination: &mut dyn Destination,
 ) -> Result<()> {
-    let Salvage { pieces, doubts, shifts, unplaced, profile } = salvage;
+    let Salvage { pieces, doubts, shifts, unplaced, .. } = salvage;
     let mut writer =
         Writer { destination, doubts, shifts, unplaced, offset: Offset(0), bytes: Vec::new() };
     window.clear();
@@ -43,12 +43,7 @@ pub fn write(
         match piece {
             Piece::Tokens(tokens) => writer.tokens(source, window, tokens)?,
             Piece::Gap(gap) => {
-                let guessed = match means.guesses || means.pattern.is_some() {
-                    true => {
-                        guess(source, window, scratch, means, profile, gap, &pieces[index + 1..])?
-                    }
-                    false => Vec::new(),
-                };
+                let guessed = means.guess(source, [window, scratch], gap, &pieces[index + 1..])?;
                 window.lose(gap.cells() - guessed.len() as u64);
                 window.extend(guessed.iter().copied());
                 writer.gap(gap, &guessed).map_err(Error::Write)?;
@@ -56,6 +51,42 @@ pub fn write(
         }
     }
     writer.cells(&[]).map_err(Error::Write)
+}
+
+/// Writes a stream whose gaps are filled from an older copy.
+pub fn write_bridged(
+    source: &mut Source,
+    window: &mut Window,
+    pieces: &[Piece],
+    (like, fills): (&Reference, &[Range<u64>]),
+    destination: &mut dyn Destination,
+) -> Result<()> {
+    let mut fills = fills.iter().cloned();
+    window.clear();
+    window.lose(REACH as u64);
+    for piece in pieces {
+        let mut written = Ok(());
+        match piece {
+            Piece::Tokens(tokens) => {
+                tokens.inflate(source, window, u64::MAX, &mut (), |cells| {
+                    if written.is_ok() {
+                        written = destination.put(
+                            &cells.iter().map(|&cell| cell as u8).collect::<Vec<_>>(),
+                            Standing::Verified,
+                        );
+                    }
+                })?
+            }
+            Piece::Gap(_) => {
+                written = like.each_chunk(fills.next().unwrap_or_default(), |bytes| {
+                    window.extend(bytes.iter().map(|&byte| Cell::from(byte)));
+                    destination.put(bytes, Standing::Verified)
+                });
+            }
+        }
+        written.map_err(Error::Write)?;
+    }
+    Ok(())
 }
 
 impl Writer<'_> {

@@ -59,6 +59,7 @@ impl<'a, 'b> Members<'a, 'b> {
             }
             Format::Deflate => self.single(&Bare, Byte(0), true)?,
         }
+        self.report.borrowed += self.engine.borrowed();
         if self.report.members == 0 { Err(Error::NothingFound) } else { Ok(self.report) }
     }
 

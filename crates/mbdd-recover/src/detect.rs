@@ -11,6 +11,8 @@ use crate::{
     kind::has_ending,
 };
 
+/// No format is known by more of its first bytes.
+pub const SIGNATURE: u64 = 8;
 const TAR_MAGIC: Range<usize> = 257..262;
 
 /// Formats that are not read, and what to try on each.
@@ -31,6 +33,10 @@ fn first(mut fits: impl FnMut(&dyn Format) -> bool) -> Option<Kind> {
 /// By the first bytes alone.
 pub fn by_signature(head: &[u8]) -> Option<Kind> {
     first(|format| format.starts(head))
+}
+
+pub fn by_name(name: &Path) -> Option<Kind> {
+    first(|format| has_ending(name, format.endings()))
 }
 
 /// Whether its first bytes show it to be no photo.
@@ -54,8 +60,7 @@ pub fn kind_of(input: &mut dyn Seekable, holes: &[Range<u64>], name: &Path) -> R
     if sample.head.get(TAR_MAGIC) == Some(b"ustar") {
         return Err(Error::PlainTar);
     }
-    let kind = first(|format| has_ending(name, format.endings()))
-        .or_else(|| first(|format| format.has_traces(&mut sample)));
+    let kind = by_name(name).or_else(|| first(|format| format.has_traces(&mut sample)));
     // Its reader finds DEFLATE blocks without any header.
     Ok(kind.unwrap_or(Kind::Gzip))
 }

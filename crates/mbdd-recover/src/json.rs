@@ -37,6 +37,7 @@ impl Outcome {
             ("whole", self.is_whole().into()),
             ("repaired", report.repaired.into()),
             ("line_ends", report.line_ends.into()),
+            ("borrowed", report.borrowed.into()),
             ("members", report.members.into()),
             ("unknown_gaps", report.unknown_gaps.clone().into()),
             ("unlocated", unlocated.collect()),

@@ -5,9 +5,11 @@ mod error;
 mod formats;
 mod json;
 mod kind;
+mod older;
 mod outcome;
 mod recovery;
 mod region_map;
+mod twin;
 
 pub use error::Error;
 pub use json::trust_name;

@@ -2,7 +2,7 @@
 
 use std::{
     fs::File,
-    io::{Cursor, Read, Seek, Write},
+    io::{self, Cursor, Read, Seek, SeekFrom, Write},
     ops::Range,
     path::{Path, PathBuf},
 };
@@ -14,6 +14,8 @@ use crate::{
     Error, Kind, Outcome, detect,
     formats::{self, Format, Job},
     kind::has_ending,
+    older,
+    twin::Merged,
 };
 
 /// The endings that a result loses, and what it gets in their place.
@@ -148,15 +150,56 @@ impl<'a> Recovery<'a> {
     ) -> Result<Outcome, Error> {
         let kind = self.detect(&mut *input)?;
         log::info!("the file is read as {kind}");
-        input.rewind().map_err(Error::Read)?;
-        let had_guesses = self.options.guess;
-        let job = Job {
-            input,
-            options: self.options,
-            name: &self.name,
-            like: &self.like,
-            marks_lost: self.marks_lost,
+        let format = formats::of(kind);
+        let older = if kind.uses_deflate() { &self.like[..] } else { &[] };
+        let reference = older::gather(older)?;
+        let trial = |input: &mut dyn Seekable, holes: &[Range<u64>]| {
+            let mut options = Options::default();
+            options.holes = holes;
+            options.on_region = Some(Box::new(drop));
+            format
+                .recover(
+                    Job { input, options, name: Path::new(""), like: &[], marks_lost: false },
+                    &mut io::sink(),
+                )
+                .ok()
         };
-        Ok(Outcome { had_guesses, ..act(formats::of(kind), job)? })
+        let length = input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
+        let twin = older.iter().find(|path| {
+            path.metadata().is_ok_and(|found| found.is_file() && found.len() == length)
+        });
+        let mut merged = twin
+            .map(|path| Merged::of(input, self.options.holes, path, &trial))
+            .transpose()
+            .map_err(Error::Read)?
+            .flatten();
+        let (holes, taken) = merged.as_ref().map_or((self.options.holes.to_vec(), 0), |merged| {
+            (merged.remaining(self.options.holes), merged.bytes_taken())
+        });
+        let mut options: Options = self.options;
+        (options.holes, options.like) = (&holes, reference.as_ref());
+        let had_guesses = options.guess;
+        let run = |input: &mut dyn Seekable| {
+            input.rewind().map_err(Error::Read)?;
+            act(
+                format,
+                Job {
+                    input,
+                    options,
+                    name: &self.name,
+                    like: &self.like,
+                    marks_lost: self.marks_lost,
+                },
+            )
+        };
+        let mut outcome = match &mut merged {
+            Some(merged) => run(merged)?,
+            None => {
+                drop(merged);
+                run(input)?
+            }
+        };
+        outcome.report.borrowed += taken;
+        Ok(Outcome { had_guesses, ..outcome })
     }
 }

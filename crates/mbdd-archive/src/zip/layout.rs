@@ -128,6 +128,8 @@ fn match_directory(sites: &mut Vec<Site>, mut directory: Vec<Record>, end: Byte)
     }
     // What has been inserted before an entry, less what has been deleted.
     let mut shift = 0;
+    // Sites from this one on have been added since the last record that was matched.
+    let mut first_headless = sites.len();
     for record in directory {
         let expected = Byte(record.offset().saturating_add_signed(shift));
         let is_free = |index: &usize| sites[*index].listed.is_none();
@@ -147,6 +149,12 @@ fn match_directory(sites: &mut Vec<Site>, mut directory: Vec<Record>, end: Byte)
             Some(index) => {
                 shift = sites[index].start.0 as i64 - record.offset() as i64;
                 sites[index].listed = Some(record);
+                // After bytes have gone missing, their places may lie within this one.
+                let (start, count) = (sites[index].start, sites.len());
+                sites[first_headless..]
+                    .iter_mut()
+                    .for_each(|site| site.start = site.start.min(start));
+                first_headless = count;
             }
             None => sites.push(Site {
                 start: expected.min(end),

@@ -49,8 +49,13 @@ pub struct Unzipper<'a, 'b> {
 
 /// Where an entry's data lies, and how it is to be read.
 enum Data {
-    Stored { bytes: Range<Byte>, is_verified: bool },
+    Stored {
+        bytes: Range<Byte>,
+        is_verified: bool,
+    },
     Deflated(Plan),
+    /// All of it is in the older copy, at these bytes.
+    Borrowed(Range<u64>),
     Gone,
 }
 
@@ -78,6 +83,7 @@ impl Unzipper<'_, '_> {
         if !layout.is_complete {
             self.map.lose_place().map_err(Error::write)?;
         }
+        self.report.borrowed += self.engine.borrowed();
         Ok(self.report)
     }
 
@@ -146,9 +152,11 @@ impl Unzipper<'_, '_> {
         let used = match &data {
             Data::Stored { bytes, .. } => bytes.clone(),
             Data::Deflated(plan) => plan.input(),
-            Data::Gone => bytes.end..bytes.end,
+            Data::Borrowed(_) | Data::Gone => bytes.end..bytes.end,
         };
-        self.pass_over(first.unwrap_or(bytes.start)..used.start, Cause::Headless);
+        let cause =
+            if matches!(data, Data::Borrowed(_)) { Cause::Damaged } else { Cause::Headless };
+        self.pass_over(first.unwrap_or(bytes.start)..used.start, cause);
         self.keep(part, data, record.sums.or(site.sums))?;
         Ok(after_descriptor(record, used.end..bytes.end))
     }
@@ -230,6 +238,11 @@ impl Unzipper<'_, '_> {
             if sums.size == 0 && sums.crc == 0 && site.listed.is_some() {
                 return Ok(Data::Stored { bytes: bytes.end..bytes.end, is_verified: true });
             }
+            if let Some(part) =
+                self.engine.like().and_then(|like| like.part_with(sums.size, sums.crc))
+            {
+                return Ok(Data::Borrowed(part));
+            }
             if let Some(data) = first.map(|first| first..first + sums.compressed)
                 && method != STORED
                 && sums.size > 0
@@ -291,6 +304,13 @@ impl Unzipper<'_, '_> {
                     both.lose_place().map_err(Error::write)?;
                 }
                 copy_stored(self.engine, bytes, is_verified, &mut both, &mut self.report)?;
+            }
+            Data::Borrowed(part) => {
+                self.report.members += 1;
+                self.report.borrowed += part.end - part.start;
+                let like = self.engine.like().expect("the part was found in it");
+                like.each_chunk(part, |bytes| both.put(bytes, Standing::Verified))
+                    .map_err(Error::write)?;
             }
             Data::Gone => both.lose_place().map_err(Error::write)?,
         }

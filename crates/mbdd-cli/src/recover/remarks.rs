@@ -12,7 +12,7 @@ const MAX_ENTRIES: usize = 40;
 
 /// What the regions and the totals do not tell.
 pub fn remarks(outcome: &Outcome) -> Vec<String> {
-    let Report { repaired, line_ends, members, .. } = outcome.report;
+    let Report { repaired, line_ends, members, borrowed, .. } = outcome.report;
     let mut lines = first_of(outcome.report.unused.iter().map(unused), MAX_LINES, "ranges");
     match &outcome.detail {
         Detail::Picture(picture) => lines.extend(photo(picture)),
@@ -34,6 +34,7 @@ pub fn remarks(outcome: &Outcome) -> Vec<String> {
     let counts = [
         ("flipped bits repaired", repaired),
         ("line ends restored, which a transfer in text mode had changed", line_ends),
+        ("lost bytes taken from the older copy", borrowed),
         ("members", if members > 1 && outcome.kind != Kind::Zip { members } else { 0 }),
     ];
     lines.extend(

@@ -63,6 +63,8 @@ pub struct Search<'a> {
     pub evidence: &'a [Evidence],
     /// The bytes that occur in the text.
     pub alphabet: &'a [u8],
+    /// The unknowns that other means have settled.
+    pub known: &'a [Option<u8>],
     /// What is believed of each unknown. The search replaces it as it goes.
     pub beliefs: Vec<Option<u8>>,
 }
@@ -72,7 +74,8 @@ impl Search<'_> {
         let count = self.evidence.len();
         let is_relevant = |index: usize| {
             let near = index.saturating_sub(RELEVANT)..count.min(index + RELEVANT + 1);
-            self.evidence[near].iter().any(|evidence| evidence.copies > 0)
+            near.into_iter()
+                .any(|other| self.evidence[other].copies > 0 && self.known[other].is_none())
         };
         let relevance: Vec<bool> = (0..count).map(is_relevant).collect();
         let mut guesses = Vec::new();
@@ -83,7 +86,8 @@ impl Search<'_> {
                 false => guesses.resize(unknowns.end, None),
             }
         }
-        guesses
+        let settled = |known: &Option<u8>| known.map(|byte| Guess { byte, margin: f32::MAX });
+        self.known.iter().zip(guesses).map(|(known, guess)| settled(known).or(guess)).collect()
     }
 
     fn read(&mut self, unknowns: std::ops::Range<usize>) -> Vec<Guess> {
@@ -186,7 +190,7 @@ impl View<'_> {
 
     /// Each reading with each next byte, scored by the gap's own text.
     fn candidates(&self, beam: &[Reading]) -> Vec<Reading> {
-        let Search { model, start, alphabet, evidence, .. } = *self.search;
+        let Search { model, start, alphabet, evidence, known, .. } = *self.search;
         let mut candidates = Vec::new();
         for parent in beam {
             let mut next = *parent;
@@ -197,7 +201,7 @@ impl View<'_> {
             {
                 is_unlike[usize::from(byte)] = true;
             }
-            for &byte in alphabet {
+            for &byte in known[self.last].as_ref().map_or(alphabet, std::slice::from_ref) {
                 let chance = contexts
                     .iter()
                     .fold(UNINFORMED, |shorter, context| model.refine(shorter, context, byte));

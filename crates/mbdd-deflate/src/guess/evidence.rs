@@ -36,7 +36,7 @@ pub struct Junctions {
     starts: Vec<usize>,
     pub matches: Vec<Match>,
     /// Pairs of cells that differ, since a match stopped between them. One is an unknown.
-    stops: FxHashSet<(Cell, Cell)>,
+    pub stops: FxHashSet<(Cell, Cell)>,
 }
 
 impl Junctions {

@@ -1,128 +1,119 @@
 //! Guessing the bytes of a gap from the places that they are copied to. `docs/deflate.md` has the
-//! method.
+//! methods.
+//!
+//! Each stage takes what those before it have left: a [`Pattern`] of the contents, an alignment with
+//! other text, and a model of the bytes. The checksums of an archive's headers test the result.
 
+mod align;
+mod anchors;
 mod beam;
 mod choose;
 mod evidence;
+mod excerpt;
+mod headers;
+mod likeliest;
 mod model;
 mod rivals;
+mod votes;
 
-use beam::Search;
-use evidence::{FIRST_UNKNOWN, Junctions, gather};
-use model::Model;
-use rivals::Rivals;
+use std::io;
+
+pub use excerpt::Excerpt;
+use mbdd_damage::Reference;
 
 use crate::{
-    decode::{Cell, GUESSED, LOST, REACH, WINDOW, Window},
-    error::Result,
+    decode::{Cell, GUESSED, LOST, Window},
+    error::{Error, Result},
     findings::{Gap, Piece},
-    pattern::{Pattern, Surroundings, Symbol},
+    pattern::Pattern,
     profile::Profile,
     source::Source,
+    structure::Structure,
 };
 
-/// The text before and after a gap that is used. So the cost does not grow with the file.
-const BEFORE: usize = 3 << 17;
-const AFTER: u64 = 5 << 17;
+/// The text after a gap that the alignment reads, and that the other stages do. So the cost does not
+/// grow with the file.
+const ALIGNED: u64 = 3 << 20;
+const MODELLED: u64 = 5 << 17;
 
-/// What lost bytes are inferred from.
+/// What the lost bytes of one stream are inferred from.
+#[derive(Default)]
 pub struct Means<'a> {
     pub guesses: bool,
     pub pattern: Option<&'a dyn Pattern>,
+    pub structure: Option<&'a dyn Structure>,
+    pub like: Option<&'a Reference>,
+    /// What is known of the stream itself.
+    pub own: Option<Reference>,
+    pub profile: Profile,
+    /// The gaps among which the time is shared.
+    pub gaps: usize,
+    /// The bytes that have come from `like`.
+    pub borrowed: u64,
 }
 
-/// The last cells of a gap: guessed where the pieces after it tell enough.
-pub fn guess(
-    source: &mut Source,
-    window: &Window,
-    scratch: &mut Window,
-    means: &Means,
-    profile: &Profile,
-    gap: &Gap,
-    later: &[Piece],
-) -> Result<Vec<Cell>> {
-    let count = WINDOW.min(gap.cells() as usize);
-    let history = &window.cells()[window.cells().len().saturating_sub(BEFORE)..];
-    let mut text = history.to_vec();
-    // The text before the gap is not that before its last bytes.
-    text.resize(text.len() + gap.cells() as usize - count, LOST);
-    let start = text.len();
-    text.extend((FIRST_UNKNOWN..).take(count));
-    let after = text.len();
-
-    scratch.clear();
-    scratch.extend(text[after - REACH..].iter().copied());
-    let origin = scratch.position();
-    let mut junctions = Junctions::new(origin, after);
-    for piece in later {
-        let room = AFTER.saturating_sub(scratch.position() - origin);
-        match piece {
-            Piece::Gap(gap) if gap.cells() < WINDOW as u64 && room > 0 => {
-                scratch.lose(gap.cells());
-                text.resize(text.len() + gap.cells() as usize, LOST);
-            }
-            Piece::Gap(_) => break,
-            Piece::Tokens(tokens) => {
-                tokens
-                    .inflate(source, scratch, room, &mut junctions, |cells| text.extend(cells))?;
-            }
+impl Means<'_> {
+    /// The last cells of a gap: guessed where the pieces after it tell enough.
+    pub fn guess(
+        &mut self,
+        source: &mut Source,
+        [window, scratch]: [&mut Window; 2],
+        gap: &Gap,
+        later: &[Piece],
+    ) -> Result<Vec<Cell>> {
+        if !self.guesses && self.pattern.is_none() {
+            return Ok(Vec::new());
         }
-    }
-
-    if let Some(pattern) = means.pattern {
-        let symbol = |&cell: &Cell| match evidence::unknown(cell) {
-            Some(origin) => Symbol::Origin(origin as u16),
-            None if cell == LOST => Symbol::Lost,
-            None => Symbol::Byte(cell as u8),
-        };
-        let around = Surroundings {
-            before: history.iter().map(symbol).collect(),
-            gap_length: gap.is_exact.then_some(gap.length),
-            after: text[after..].iter().map(symbol).collect(),
-        };
-        let mut origins = vec![None; count];
-        pattern.infer(&around, &mut origins);
-        return Ok(origins
+        let mut excerpt = Excerpt::up_to(window, gap);
+        let mut origins = vec![None; excerpt.origins.len()];
+        if let Some(pattern) = self.pattern {
+            excerpt.trace(source, scratch, later, MODELLED)?;
+            pattern.infer(&excerpt.surroundings(gap), &mut origins);
+        }
+        if self.guesses {
+            let mut guessed = origins.clone();
+            let junctions = excerpt.trace(source, scratch, later, ALIGNED)?;
+            self.align(&excerpt, &junctions, &mut guessed).map_err(Error::Write)?;
+            let junctions = excerpt.trace(source, scratch, later, MODELLED)?;
+            guessed = likeliest::likeliest(&excerpt, &junctions, &self.profile, &guessed);
+            if let Some(structure) = self.structure {
+                excerpt.trace(source, scratch, later, ALIGNED)?;
+                headers::correct(&excerpt, structure, &mut guessed);
+            }
+            // A table is its numbers, and a wrong one looks right.
+            let is_allowed =
+                |byte: &u8| self.pattern.is_none() || !b"0123456789.-+E".contains(byte);
+            origins
+                .iter_mut()
+                .zip(guessed)
+                .for_each(|(origin, guess)| *origin = origin.or(guess.filter(is_allowed)));
+        }
+        log::info!(
+            "{} of the gap's last {} bytes are guessed",
+            origins.iter().flatten().count(),
+            origins.len()
+        );
+        Ok(origins
             .into_iter()
             .map(|byte| byte.map_or(LOST, |byte| GUESSED | Cell::from(byte)))
-            .collect());
+            .collect())
     }
-    let evidence = gather(&text, count, &junctions, profile);
-    if evidence.iter().all(|evidence| evidence.copies == 0) {
-        return Ok(vec![LOST; count]);
-    }
-    let (model, alphabet) = learn(&text);
-    let rivals = Rivals::new(&text, profile);
-    let search = |beliefs| {
-        Search {
-            model: &model,
-            rivals: &rivals,
-            text: &text,
-            start,
-            evidence: &evidence,
-            alphabet: &alphabet,
-            beliefs,
-        }
-        .run()
-    };
-    let first = search(vec![None; count]);
-    // The second pass sees the first one's guesses for the unknowns that it has not yet reached.
-    let second = search(choose::sure(&first));
-    let token_length = (text.len() - after) as f32 / junctions.count() as f32;
-    let bytes = choose::choose([&first, &second], &evidence, token_length);
-    Ok(bytes.into_iter().map(|byte| byte.map_or(LOST, |byte| GUESSED | Cell::from(byte))).collect())
-}
 
-/// The model of the bytes in a text, and those of them that occur.
-fn learn(text: &[Cell]) -> (Model, Vec<u8>) {
-    let mut model = Model::default();
-    let mut occurs = [false; 256];
-    for stretch in text.split(|&cell| cell >= FIRST_UNKNOWN) {
-        let bytes: Vec<u8> = stretch.iter().map(|&cell| cell as u8).collect();
-        bytes.iter().for_each(|&byte| occurs[usize::from(byte)] = true);
-        model.learn(&bytes);
+    fn align(
+        &mut self,
+        excerpt: &Excerpt,
+        junctions: &evidence::Junctions,
+        origins: &mut [Option<u8>],
+    ) -> io::Result<()> {
+        /// Each round reads all references. A gap needs up to the first of these, and a stream's gaps
+        /// share the second, but each gets the third.
+        const ROUNDS: [usize; 3] = [12, 60, 2];
+        let rounds = (ROUNDS[1] / self.gaps.max(1)).clamp(ROUNDS[2], ROUNDS[0]);
+        let unlike =
+            junctions.stops.iter().copied().filter(|_| !self.profile.shows_no_habit()).collect();
+        let alignment =
+            align::Alignment { excerpt, unlike, like: self.like, own: self.own.as_ref() };
+        self.borrowed += alignment.run(origins, rounds)?;
+        Ok(())
     }
-    // With nothing known, any byte is as good as another.
-    let is_blank = !occurs.contains(&true);
-    (model, (0..=u8::MAX).filter(|&byte| is_blank || occurs[usize::from(byte)]).collect())
 }
