@@ -26,6 +26,8 @@ pub struct Salvage {
     pub doubts: Vec<Range<Offset>>,
     /// Those of them that may have the wrong length.
     pub shifts: Vec<Range<Offset>>,
+    /// Where copies of doubtful bytes are right all the same.
+    pub acquitted: Vec<Range<Offset>>,
     /// Where offsets may start to be wrong, beside the open gaps.
     pub unplaced: Vec<Offset>,
     pub profile: Profile,

@@ -19,6 +19,7 @@ pub struct Writer<'a> {
     /// What is still to come of the plan's lists.
     doubts: &'a [Range<Offset>],
     shifts: &'a [Range<Offset>],
+    acquitted: &'a [Range<Offset>],
     unplaced: &'a [Offset],
     /// That of the next byte.
     offset: Offset,
@@ -33,9 +34,16 @@ pub fn write(
     means: &mut Means,
     destination: &mut dyn Destination,
 ) -> Result<()> {
-    let Salvage { pieces, doubts, shifts, unplaced, .. } = salvage;
-    let mut writer =
-        Writer { destination, doubts, shifts, unplaced, offset: Offset(0), bytes: Vec::new() };
+    let Salvage { pieces, doubts, shifts, unplaced, acquitted, .. } = salvage;
+    let mut writer = Writer {
+        destination,
+        doubts,
+        shifts,
+        acquitted,
+        unplaced,
+        offset: Offset(0),
+        bytes: Vec::new(),
+    };
     window.clear();
     // If a gap was given too few bytes, a match may reach before the start.
     window.lose(REACH as u64);
@@ -115,6 +123,14 @@ impl Writer<'_> {
             window.inflate_again(&mut cursor, source, most, end, &mut ())?;
             let reached = self.offset + (window.position() - position);
             window.doubt_latest(reached.since(doubt.start.max(self.offset)) as usize);
+            self.acquitted =
+                &self.acquitted[self.acquitted.partition_point(|range| range.end <= self.offset)..];
+            for range in self.acquitted.iter().take_while(|range| range.start < reached) {
+                window.acquit(
+                    position + range.start.since(self.offset)
+                        ..position + (range.end.min(reached) - self.offset),
+                );
+            }
             self.cells(window.since(position)).map_err(Error::Write)?;
 
             let passed = self.shifts.partition_point(|shift| shift.end <= reached);

@@ -1,11 +1,14 @@
 #![doc = include_str!("../README.md")]
 
+mod draft;
 mod error;
 mod format;
+mod later;
 mod mend;
 mod picture;
 mod recover;
+mod repair;
 
 pub use error::Error;
-pub use picture::{Damage, Picture};
+pub use picture::{Damage, Fault, Picture};
 pub use recover::Recovery;

@@ -1,6 +1,6 @@
 //! What a recovery did to a picture.
 
-use std::ops::Range;
+use std::{fmt, ops::Range};
 
 /// What became of a picture. A *unit* is JPEG's minimum coded unit: 8 or 16 pixels each way.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,6 +19,8 @@ pub struct Picture {
     pub is_unchanged: bool,
     /// Whether the header is another photo's.
     pub is_header_lent: bool,
+    /// What else was mended, at no cost to the picture.
+    pub mended: Vec<Fault>,
     /// Whether the lost units were filled from the file's own thumbnail.
     pub is_thumbnail_used: bool,
 }
@@ -48,4 +50,52 @@ pub struct Damage {
     pub colour_step: Vec<f64>,
     /// Whether that step is an estimate, because the rest touches nothing whose colour is known.
     pub is_colour_estimated: bool,
+}
+
+/// A fault of the file that leaves its picture whole. Its `Display` says what was done about it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fault {
+    /// So many bytes stood between the segments of a header.
+    BetweenSegments(usize),
+    /// So many stood before restart markers.
+    BeforeRestarts(usize),
+    /// So many stood after the last unit.
+    BeforeEnd(usize),
+    /// A scan's header stated other coefficients than all.
+    ScanParameters,
+    /// The end marker was missing.
+    MissingEnd,
+    /// So many bytes in the data were another file's.
+    Foreign(usize),
+    /// The header was another photo's.
+    GraftedHeader,
+    /// The picture of this number, counted from 1, was damaged.
+    LaterPicture(usize),
+    /// The offsets of the later pictures no longer held.
+    Offsets,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::BetweenSegments(count) => {
+                write!(f, "removed {count} stray bytes between segments")
+            }
+            Self::BeforeRestarts(count) => {
+                write!(f, "removed {count} stray bytes before restart markers")
+            }
+            Self::BeforeEnd(count) => {
+                write!(f, "removed {count} stray bytes before the end marker")
+            }
+            Self::ScanParameters => write!(f, "corrected the scan's parameters"),
+            Self::MissingEnd => write!(f, "added the missing end marker"),
+            Self::Foreign(count) => write!(f, "cut out {count} bytes of another file"),
+            Self::GraftedHeader => {
+                write!(f, "dropped the metadata and the thumbnail, which are another photo's")
+            }
+            Self::LaterPicture(number) => write!(f, "mended picture {number} of the file"),
+            Self::Offsets => write!(f, "rewrote the offsets of the later pictures"),
+        }
+    }
 }

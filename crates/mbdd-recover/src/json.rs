@@ -115,6 +115,7 @@ fn picture(picture: &Picture) -> Value {
         "lost_units": picture.lost_units(),
         "header_lent": picture.is_header_lent,
         "thumbnail_used": picture.is_thumbnail_used,
+        "mended": picture.mended.iter().map(ToString::to_string).collect::<Value>(),
         "damage": picture.damage.iter().map(place).collect::<Value>(),
     })
 }

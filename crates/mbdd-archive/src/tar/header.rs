@@ -102,8 +102,12 @@ pub fn likeness(block: &Block) -> Likeness {
     let name = || block[NAME].iter().filter_map(|cell| cell.decoded());
     let has_text_after_end = name().skip_while(|&byte| byte != 0).any(|byte| byte != 0);
     let has_magic = block[MAGIC].iter().map(|cell| cell.decoded()).eq(b"ustar".map(Some));
-    if digits > 0 && checksum_passes(block) || has_magic && digits >= 4 {
+    let has_guessed_magic =
+        !has_magic && block[MAGIC].iter().map(|cell| cell.get()).eq(b"ustar".map(Some));
+    if (digits > 0 || has_guessed_magic) && checksum_passes(block) || has_magic && digits >= 4 {
         Likeness::Sure
+    } else if has_guessed_magic {
+        Likeness::Likely
     } else if has_text_after_end
         || block[0].decoded() == Some(0)
         || block.iter().all(|cell| cell.decoded().is_some())

@@ -72,6 +72,7 @@ fn entry(entry: &Entry) -> String {
 
 fn photo(picture: &Picture) -> Vec<String> {
     let mut lines = first_of(picture.damage.iter().map(place), MAX_LINES, "damaged places");
+    lines.extend(picture.mended.iter().map(ToString::to_string));
     if picture.is_header_lent {
         lines.push(
             "the header is the other photo's, and colour and brightness are an estimate".into(),

@@ -154,6 +154,16 @@ impl Window {
         }
     }
 
+    /// Takes that mark off some recent cells.
+    pub fn acquit(&mut self, range: std::ops::Range<Position>) {
+        let [start, end] =
+            [range.start, range.end].map(|position| (position.0 - self.dropped) as usize);
+        self.cells[start..end]
+            .iter_mut()
+            .filter(|cell| **cell >> 8 == DOUBTFUL >> 8)
+            .for_each(|cell| *cell ^= DOUBTFUL);
+    }
+
     fn make_room(&mut self, cells: usize) {
         if self.length + cells + SLACK > CAPACITY {
             self.cells.copy_within(self.length - HISTORY..self.length, 1);

@@ -3,7 +3,7 @@
 //! The anchors are indexed, and the references are streamed past them, so a reference of any size
 //! takes the same memory. Each byte that is found makes new anchors for the next round.
 
-use std::io;
+use std::{collections::BTreeSet, io};
 
 use mbdd_damage::Reference;
 
@@ -49,10 +49,10 @@ struct Round<'a> {
 }
 
 impl Alignment<'_> {
-    /// Returns how many bytes have come from the older copy.
-    pub fn run(&self, origins: &mut Origins, rounds: usize) -> io::Result<u64> {
+    /// Returns the origins that have come from the older copy.
+    pub fn run(&self, origins: &mut Origins, rounds: usize) -> io::Result<BTreeSet<usize>> {
         let text = &self.excerpt.text;
-        let mut borrowed = 0;
+        let mut borrowed = BTreeSet::new();
         for number in 1..=rounds {
             let anchors = Anchors::choose(self.excerpt, origins);
             let mut round = Round {
@@ -79,7 +79,7 @@ impl Alignment<'_> {
             }
             for winner in winners {
                 origins[winner.origin] = Some(winner.byte);
-                borrowed += u64::from(winner.is_borrowed);
+                borrowed.extend(winner.is_borrowed.then_some(winner.origin));
             }
         }
         Ok(borrowed)

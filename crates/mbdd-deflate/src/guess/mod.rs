@@ -113,7 +113,23 @@ impl Means<'_> {
             junctions.stops.iter().copied().filter(|_| !self.profile.shows_no_habit()).collect();
         let alignment =
             align::Alignment { excerpt, unlike, like: self.like, own: self.own.as_ref() };
-        self.borrowed += alignment.run(origins, rounds)?;
+        let mut borrowed = alignment.run(origins, rounds)?;
+        if let Some((structure, own)) = self.structure.zip(self.own.as_ref()) {
+            let models = headers::Models::sample(own, structure)?;
+            headers::conform(excerpt, structure, &models, origins);
+            // Now that all around them is known, more places can speak for the bytes that a checksum doubts.
+            let before = origins.to_vec();
+            let refuted = headers::correct(excerpt, structure, origins);
+            refuted.iter().for_each(|&origin| origins[origin] = None);
+            if !refuted.is_empty() {
+                borrowed.extend(alignment.run(origins, ROUNDS[2])?);
+                refuted
+                    .iter()
+                    .for_each(|&origin| origins[origin] = origins[origin].or(before[origin]));
+                headers::conform(excerpt, structure, &models, origins);
+            }
+        }
+        self.borrowed += borrowed.len() as u64;
         Ok(())
     }
 }

@@ -14,7 +14,7 @@ use std::ops::Range;
 use mbdd_damage::{merge_ranges, subtract_ranges};
 
 use crate::{
-    decode::WINDOW,
+    decode::{REACH, WINDOW},
     findings::{Findings, Piece},
     locate::Weakness,
     position::{Byte, Offset},
@@ -127,6 +127,8 @@ pub struct Doubts {
     pub shifts: Ranges,
     /// Where offsets may start to be wrong, beside the open gaps.
     pub unplaced: Vec<Offset>,
+    /// Where copies of doubtful bytes are right all the same.
+    pub acquitted: Ranges,
     /// The weak bytes that the archive has vouched for.
     cleared: u64,
 }
@@ -194,7 +196,24 @@ impl Doubts {
         unplaced.sort_unstable();
         let weak = union([&blind, &all.unsure, &all.strays]);
         let cleared = bytes_in(&intersection(&weak, &union([&all.fitted, &all.sound])));
-        Self { ranges, shifts: union([&of_unknown_length, &all.slips]), unplaced, cleared }
+        // Garbage that left no sign lies in noise, so wrong copies are noise too, and a sound text has none.
+        let touches = |doubt: &Range<Offset>, others: &[Range<Offset>]| {
+            !intersection(std::slice::from_ref(doubt), others).is_empty()
+        };
+        let is_noise = |doubt: &&Range<Offset>| touches(doubt, &blind) && !touches(doubt, &unsure);
+        let after_noise: Ranges = ranges
+            .iter()
+            .filter(is_noise)
+            .map(|doubt| doubt.end..doubt.end + REACH as u64)
+            .collect();
+        let acquitted = subtract_ranges(&intersection(&all.sound, &union([&after_noise])), &ranges);
+        Self {
+            acquitted,
+            ranges,
+            shifts: union([&of_unknown_length, &all.slips]),
+            unplaced,
+            cleared,
+        }
     }
 
     /// Whether a wrong length may lie where no open gap takes up the difference.

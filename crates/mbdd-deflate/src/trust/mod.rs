@@ -72,10 +72,17 @@ pub fn salvage(
     };
     let doubts = Doubts::new(&findings, &input, size);
     doubts.explain();
-    let Doubts { ranges: doubts, shifts, unplaced, .. } = doubts;
+    let Doubts { ranges: doubts, shifts, unplaced, acquitted, .. } = doubts;
     let Findings { pieces, profile, unused, .. } = findings;
     Plan {
-        contents: Contents::Salvaged(Salvage { pieces, profile, doubts, shifts, unplaced }),
+        contents: Contents::Salvaged(Salvage {
+            pieces,
+            profile,
+            doubts,
+            shifts,
+            unplaced,
+            acquitted,
+        }),
         unused,
         input,
         flipped_bits: 0,

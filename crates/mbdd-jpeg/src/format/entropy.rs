@@ -1,9 +1,9 @@
 //! A scan's data as plain bits: without stuffing, markers, and bytes that are known to be bad.
 
-use std::ops::Range;
+use std::{io::Cursor, ops::Range};
 
 use bidecode::{BitOrder, Reader, Stream};
-use mbdd_damage::{Cause, merge_ranges};
+use mbdd_damage::{Cause, Input, merge_ranges};
 
 use super::{
     block::{self, Coefficient},
@@ -13,9 +13,6 @@ use super::{
 
 /// A position in the plain bits.
 pub type Bit = u64;
-
-/// A run of 0x00 or 0xFF is a blank sector from this length on.
-const MIN_BLANK: usize = 48;
 
 /// A place where the data is surely damaged.
 #[derive(Clone, Copy, Debug)]
@@ -104,6 +101,11 @@ impl Entropy {
         8 * self.bytes.len() as Bit
     }
 
+    /// The whole bytes in a range of bits.
+    pub fn bytes(&self, bits: Range<Bit>) -> &[u8] {
+        self.bytes.get(bits.start.div_ceil(8) as usize..(bits.end / 8) as usize).unwrap_or_default()
+    }
+
     /// A range outside the data reads as empty.
     pub fn reader(&self, bits: Range<Bit>) -> Reader<'_> {
         let stream = Stream::new(&self.bytes).slice(bits).unwrap_or(Stream::new(&[]));
@@ -129,14 +131,10 @@ fn are_zeros_flat(layout: &Layout) -> bool {
 }
 
 fn blanks(file: &[u8], range: Range<usize>, are_zeros_data: bool) -> Vec<Range<u64>> {
-    let mut blanks = Vec::new();
-    let mut start = range.start;
-    for run in file[range].chunk_by(|a, b| a == b) {
-        let is_blank = run[0] == PREFIX || run[0] == 0 && !are_zeros_data;
-        if run.len() >= MIN_BLANK && is_blank {
-            blanks.push(start as u64..(start + run.len()) as u64);
-        }
-        start += run.len();
-    }
+    let found = Input::new(Cursor::new(file), &[])
+        .and_then(|mut file| file.blanks_in(range.start as u64..range.end as u64));
+    // Reading from memory does not fail.
+    let mut blanks = found.unwrap_or_default();
+    blanks.retain(|blank| !are_zeros_data || file[blank.start as usize] == PREFIX);
     blanks
 }

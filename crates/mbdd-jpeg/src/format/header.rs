@@ -15,6 +15,8 @@ use crate::Error;
 /// A file has up to this many tables of each kind.
 const TABLES: usize = 4;
 const MAX_BLOCKS_PER_UNIT: usize = 10;
+/// What a sequential scan's header ends with: all coefficients, at full precision.
+pub const SEQUENTIAL: [u8; 3] = [0, 63, 0];
 /// The marker and the length.
 const SEGMENT_HEAD: usize = 4;
 
@@ -112,6 +114,18 @@ impl<'a> Definitions<'a> {
         }
     }
 
+    /// The layout of a scan of one channel alone, by its index in the frame.
+    pub fn layout_of_channel(&self, channel: usize) -> Result<Layout, Error> {
+        let id = self
+            .frame
+            .as_ref()
+            .and_then(|frame| frame.channels.get(channel))
+            .ok_or(Error::NoHeader)?
+            .id;
+        let body = [&[1, id, 0][..], &SEQUENTIAL].concat();
+        self.layout(&Segment { marker: marker::START_OF_SCAN, body: &body, range: 0..0 })
+    }
+
     fn sequential_layout(&self, frame: &Frame, scan: &Segment) -> Option<Layout> {
         let selectors = selectors(scan)?;
         let most_across = frame.channels.iter().map(|channel| channel.across).max()?;
@@ -123,6 +137,7 @@ impl<'a> Definitions<'a> {
             unit_height: SIDE * most_down,
             channels: frame.channels.len(),
             components: Vec::new(),
+            has_one_code: false,
             restart_interval: Some(self.restart_interval).filter(|&units| units > 0),
         };
         for &[id, tables] in selectors {
@@ -147,11 +162,20 @@ impl<'a> Definitions<'a> {
                 ac: self.decoder(Class::Ac, ac)?,
             });
         }
+        let tables = |&[_, tables]: &[u8; 2]| {
+            [self.table(Class::Dc, nibbles(tables).0), self.table(Class::Ac, nibbles(tables).1)]
+        };
+        layout.has_one_code = selectors.len() > 1
+            && selectors.iter().all(|other| tables(other) == tables(&selectors[0]));
         (layout.blocks_per_unit() <= MAX_BLOCKS_PER_UNIT).then_some(layout)
     }
 
+    fn table(&self, class: Class, id: usize) -> Option<Table<'a>> {
+        Some(self.tables[class as usize].get(id)?.unwrap_or(Table::standard(class, id > 0)))
+    }
+
     fn decoder(&self, class: Class, id: usize) -> Option<Decoder<u8>> {
-        let table = self.tables[class as usize].get(id)?.unwrap_or(Table::standard(class, id > 0));
+        let table = self.table(class, id)?;
         // Symbols are read one at a time, for which the smallest table is the best.
         Some(Decoder::with_size_hint(&table.code()?, BitOrder::Msb, 0))
     }

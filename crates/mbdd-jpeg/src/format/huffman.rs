@@ -11,7 +11,7 @@ pub enum Class {
     Ac = 1,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Table<'a> {
     /// How many codewords have each length, from 1 bit to 16.
     pub counts: &'a [u8],

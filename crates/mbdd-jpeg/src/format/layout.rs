@@ -52,6 +52,8 @@ pub struct Layout {
     /// The components of the whole frame. A scan may have fewer.
     pub channels: usize,
     pub components: Vec<Component>,
+    /// Whether a unit has several blocks, all in one code, so that a decoder can take any for the first.
+    pub has_one_code: bool,
     /// The units between two restart markers, if there are any.
     pub restart_interval: Option<usize>,
 }

@@ -4,6 +4,7 @@ use huffcode::Codeword;
 
 use super::{
     block::{Coefficient, END_OF_BLOCK, SIXTEEN_ZEROS},
+    header::SEQUENTIAL,
     huffman::{Class, Table},
     layout::{Layout, MAX_COMPONENTS},
     marker::{self, PREFIX},
@@ -49,7 +50,7 @@ impl<'a> ScanWriter<'a> {
         for component in &layout.components {
             header.extend([component.id, if component.channel == 0 { 0x00 } else { 0x11 }]);
         }
-        header.extend([0, LAST_ZIGZAG as u8, 0]);
+        header.extend(SEQUENTIAL);
         segment(out, marker::START_OF_SCAN, &header);
         Self { out, layout, codes, bits: 0, held: 0, last_dc: [0; MAX_COMPONENTS], units: 0 }
     }

@@ -5,6 +5,7 @@ use std::array;
 
 use super::{
     canvas::{Canvas, NO_OFFSETS, Offsets, Place, Run, Tile},
+    median::weighted_median,
     seam::Seams,
     thumbnail::Thumbnail,
     units::{Index, Units},
@@ -18,17 +19,6 @@ const OVERRULE: f32 = 6.0;
 /// The range of a DC, from black to white.
 const DARKEST: i64 = -1024;
 const BRIGHTEST: i64 = 1016;
-
-/// The value that has half the weight on each side.
-pub fn weighted_median(mut values: Vec<(i64, f32)>) -> Option<i64> {
-    values.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    let mut half = values.iter().map(|(_, weight)| weight).sum::<f32>() / 2.0;
-    let passes = |(_, weight): &&(i64, f32)| {
-        half -= weight;
-        half <= 0.0
-    };
-    values.iter().find(passes).map(|&(value, _)| value)
-}
 
 /// The units of a run's first row for which its offsets hold.
 fn first_row(units: &Units, run: &Run) -> impl Iterator<Item = Index> + use<> {

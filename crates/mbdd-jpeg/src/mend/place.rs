@@ -133,18 +133,19 @@ impl Placer<'_> {
             *evidence += if is_last { self.end_evidence(run, *place) } else { 0.0 };
         }
         beam.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
+        // Only the last run gains by the end of the data, so the place that leads there must not be dropped.
+        let from_end = layout.units() as Place - (self.units.len() - run.units.start) as Place;
+        let anchored =
+            beam.iter().skip(BEAM).find(|candidate| candidate.place == from_end).copied();
         beam.truncate(BEAM);
+        beam.extend(anchored);
         beam.shrink_to_fit();
         beam
     }
 
-    /// For each column of the run's first unit. A row's first unit does not fit the one before it.
+    /// For each column of the run's first unit.
     fn left_edge_evidence(&self, run: &Run) -> Vec<f32> {
-        let columns = self.units.layout.columns();
-        let mut evidence = vec![0.0; columns];
-        for (distance, unit) in run.units.clone().enumerate().skip(1) {
-            evidence[(columns - distance % columns) % columns] -= self.seams.beside(unit) / 2.0;
-        }
+        let evidence = self.seams.left_edge(&run.units, self.units.layout.columns());
         let (least, most) = evidence.iter().fold((f32::MAX, f32::MIN), |(least, most), &value| {
             (least.min(value), most.max(value))
         });

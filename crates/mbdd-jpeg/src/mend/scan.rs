@@ -9,6 +9,8 @@ use super::{
     colour::Colourist,
     cuts,
     fill::Filler,
+    foreign::foreign_stretch,
+    head::{self, Head},
     output,
     place::Placer,
     runs,
@@ -19,7 +21,7 @@ use super::{
 };
 use crate::{
     Damage, Error,
-    format::{entropy::Entropy, extent::Extent, layout::Layout},
+    format::{entropy::Entropy, extent::Extent, layout::Layout, marker::PREFIX},
 };
 
 /// With the right width, a unit's seam with the one a row earlier has this much evidence on average.
@@ -30,8 +32,10 @@ pub struct Scan<'a> {
     pub holes: &'a [Range<u64>],
     pub layout: &'a Layout,
     pub extent: Extent,
-    /// Whether the data starts with the first unit. If not, the layout is another photo's.
-    pub has_head: bool,
+    /// Whether the layout is another photo's, so that the data may start anywhere.
+    pub is_lent: bool,
+    /// Whether it may turn out to be the only scan, and hold sectors of another file.
+    pub may_hold_foreign: bool,
     pub thumbnail: Option<&'a Thumbnail>,
     pub marks_lost: bool,
 }
@@ -42,6 +46,16 @@ pub struct Mended {
     pub units: usize,
     pub damage: Vec<(Damage, Cause)>,
     pub is_thumbnail_used: bool,
+    pub head: Head,
+    /// The bytes before restart markers and before the scan's end that are in no unit.
+    pub stray: [usize; 2],
+}
+
+/// What a scan turns out to need.
+pub enum Finding {
+    Mended(Mended),
+    /// These bytes of the file are another file's.
+    Foreign(Range<usize>),
 }
 
 /// Of the places where the last scan may end, the one that gives it the nearest to its number of units.
@@ -61,19 +75,35 @@ pub fn last_extent(file: &[u8], holes: &[Range<u64>], layout: &Layout, start: us
 }
 
 impl Scan<'_> {
-    pub fn mend(&self, always_writes: bool) -> Result<Mended, Error> {
-        let Self { layout, has_head, .. } = *self;
+    pub fn mend(&self, always_writes: bool, show: &mut dyn FnMut(f64)) -> Result<Finding, Error> {
+        let layout = self.layout;
         let entropy = Entropy::new(self.file, self.extent.data.clone(), self.holes, layout);
         let units = Units::decode(&entropy, layout);
+        show(0.4);
         let chains = units.chains();
         let seams = Seams::learn(&units);
-        let mut found = runs::find(&units, &seams, &chains, has_head);
-        if !has_head {
-            check_fit(&units, &seams, found.iter().map(|(_, run)| run))?;
+        if self.may_hold_foreign
+            && let Some(bytes) = foreign_stretch(self.file, &units, &seams)
+        {
+            return Ok(Finding::Foreign(bytes));
         }
-        let head = found.first().map(|(_, run)| run).filter(|_| has_head);
-        let thumbnail =
-            self.thumbnail.filter(|small| head.is_some_and(|run| small.shows(&units, run)));
+        let mut found = runs::find(&units, &seams, &chains, !self.is_lent);
+        let head = match self.is_lent {
+            true => {
+                check_fit(&units, &seams, found.iter().map(|(_, run)| run)).map(|()| Head::Lost)?
+            }
+            false if self.extent.is_closed => head::judge(&units, &seams, &found, self.thumbnail),
+            false => Head::Whole,
+        };
+        let has_head = head == Head::Whole;
+        if !has_head && !self.is_lent {
+            found = runs::find(&units, &seams, &chains, false);
+        }
+        let thumbnail = self.thumbnail.filter(|small| match head {
+            Head::Whole => found.first().is_some_and(|(_, run)| small.shows(&units, run)),
+            other => other == Head::Lost,
+        });
+        show(0.6);
 
         // Some cameras write more after the last unit, so that alone is no damage.
         let looks_intact = has_head
@@ -88,7 +118,8 @@ impl Scan<'_> {
         let colourist = Colourist { units: &units, seams: &seams, thumbnail, has_head };
         let runs = cuts::join_false_alarms(&colourist, runs, looks_intact);
         let mut runs = trim::trim(&units, &seams, runs, has_head);
-        if runs.is_empty() && thumbnail.is_none() {
+        let is_first_scan = layout.components[0].channel == 0;
+        if runs.is_empty() && thumbnail.is_none() && is_first_scan {
             return Err(Error::NothingLeft);
         }
         let mut canvas = Canvas::default();
@@ -115,12 +146,32 @@ impl Scan<'_> {
             output::write(&units, &canvas, &filler)
         };
         let is_filled = damage.iter().any(|(damage, _)| !damage.lost_units.is_empty());
-        Ok(Mended {
-            bytes: (always_writes || !damage.is_empty()).then(write),
+        let stray = self.stray(&units, &runs);
+        Ok(Finding::Mended(Mended {
+            head,
+            stray,
+            bytes: (always_writes || !damage.is_empty() || stray != [0; 2]).then(write),
             is_thumbnail_used: is_filled && thumbnail.is_some() && !self.marks_lost,
             units: layout.units(),
             damage,
-        })
+        }))
+    }
+
+    fn stray(&self, units: &Units, runs: &[Run]) -> [usize; 2] {
+        /// libjpeg reads up to so many bytes ahead, and says nothing of those at a scan's end.
+        const READ_AHEAD: usize = 7;
+        let before_restarts =
+            units.intervals.iter().rev().skip(1).map(|interval| interval.stray).sum();
+        let last = runs
+            .last()
+            .filter(|run| run.places().end == self.layout.units() as i64 && self.extent.is_closed);
+        let end = last.map(|run| {
+            units.entropy.offset_of(units.all[run.units.end - 1].bits.end - 1) as usize + 1
+        });
+        let rest = end.and_then(|end| self.file.get(end..self.extent.data.end)).unwrap_or_default();
+        // Any marker may have more bytes of 0xFF before it.
+        let before_end = rest.iter().rposition(|&byte| byte != PREFIX).map_or(0, |last| last + 1);
+        [before_restarts, if before_end > READ_AHEAD { before_end } else { 0 }]
     }
 }
 

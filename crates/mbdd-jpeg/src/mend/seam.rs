@@ -175,6 +175,17 @@ impl<'a> Seams<'a> {
         sum
     }
 
+    /// The evidence for each column of the first of some units. A row's first unit does not fit the one before it.
+    pub fn left_edge(&self, units: &std::ops::Range<Index>, columns: usize) -> Vec<f32> {
+        /// More rows cost time, and tell no more.
+        const ROWS: usize = 48;
+        let mut evidence = vec![0.0; columns];
+        for (distance, unit) in units.clone().enumerate().take(ROWS * columns).skip(1) {
+            evidence[(columns - distance % columns) % columns] -= self.beside(unit) / 2.0;
+        }
+        evidence
+    }
+
     /// The evidence that a unit's own blocks belong together.
     pub fn within(&self, unit: Index) -> f32 {
         let mut sum = 0.0;

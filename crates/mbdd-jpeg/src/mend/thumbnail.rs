@@ -4,7 +4,7 @@ use memchr::memmem;
 
 use super::{
     canvas::{Canvas, NO_OFFSETS, Offsets, Place, Run, Tile},
-    colour::weighted_median,
+    median::weighted_median,
     plane::Plane,
     units::Units,
 };
@@ -38,6 +38,10 @@ pub struct Thumbnail {
 
 impl Thumbnail {
     pub fn find(header: &Header, picture: &Layout) -> Option<Self> {
+        // Its channels would not be the thumbnail's.
+        if picture.components[0].id == b'R' {
+            return None;
+        }
         let bodies = header.segments.iter().filter(|s| s.is_metadata()).map(|s| s.body);
         let starts =
             bodies.flat_map(|body| memmem::find_iter(body, &marker::START).map(|at| &body[at..]));
@@ -112,6 +116,19 @@ impl Thumbnail {
         let error = |unit| (self.excess(units, &Tile::plain(unit), run.place(unit), 0).abs(), 1.0);
         let median = weighted_median(spread(run.units.clone(), SAMPLE).map(error).collect());
         median.is_none_or(|error| error as f32 <= MAX_ERROR * DC_PER_LEVEL)
+    }
+
+    /// The same for a run whose brightness may be off.
+    pub fn shows_but_for_colour(&self, units: &Units, run: &Run) -> bool {
+        let excesses: Vec<i64> = spread(run.units.clone(), SAMPLE)
+            .map(|unit| self.excess(units, &Tile::plain(unit), run.place(unit), 0))
+            .collect();
+        let median = |values: &mut dyn Iterator<Item = i64>| {
+            weighted_median(values.map(|value| (value, 1.0)).collect()).unwrap_or(0)
+        };
+        let middle = median(&mut excesses.iter().copied());
+        median(&mut excesses.iter().map(|excess| (excess - middle).abs())) as f32
+            <= MAX_ERROR / 2.0 * DC_PER_LEVEL
     }
 
     /// The evidence, up to a constant, that a run starts at a place.

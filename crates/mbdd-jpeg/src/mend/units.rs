@@ -8,8 +8,9 @@ use std::{array, ops::Range};
 use bidecode::Reader;
 use mbdd_damage::Cause;
 
+use super::phase::Phases;
 use crate::format::{
-    block,
+    block::{self, ZIGZAG},
     dct::BASIS,
     entropy::{Bit, Entropy},
     layout::{Component, Layout, MAX_COMPONENTS, SIDE},
@@ -50,12 +51,17 @@ pub struct Unit {
 #[derive(Clone, Debug)]
 pub struct Interval {
     pub units: Range<Index>,
+    pub bits: Range<Bit>,
+    /// How many units it should have.
+    expected: usize,
     /// How many intervals come before it by its marker, modulo 8.
     pub number: usize,
     /// Whether its last unit ends where its data does.
     pub ends_cleanly: bool,
     /// Whether it also has no fault, and the right number of units.
     pub is_sound: bool,
+    /// The bytes after its last unit, which belong to none.
+    pub stray: usize,
 }
 
 pub struct Units<'a> {
@@ -65,44 +71,83 @@ pub struct Units<'a> {
     pub intervals: Vec<Interval>,
     blocks: Vec<Block>,
     blocks_per_unit: usize,
+    /// For each component.
+    weights: Vec<Weights>,
+    /// Where units start, if the decoder cannot tell by itself.
+    starts: Option<Vec<Bit>>,
 }
 
 impl<'a> Units<'a> {
     pub fn decode(entropy: &'a Entropy, layout: &'a Layout) -> Self {
         let blocks_per_unit = layout.blocks_per_unit();
-        let (all, intervals, blocks) = (Vec::new(), Vec::new(), Vec::new());
-        let mut units = Self { layout, entropy, all, intervals, blocks, blocks_per_unit };
+        // A block takes at least two bits, so a forged size cannot fill the memory.
+        let likely =
+            (layout.units() + layout.columns()).min(entropy.end() as usize / 2 / blocks_per_unit);
+        let (all, intervals, blocks) =
+            (Vec::with_capacity(likely), Vec::new(), Vec::with_capacity(likely * blocks_per_unit));
+        let mut units = Self {
+            layout,
+            entropy,
+            all,
+            intervals,
+            blocks,
+            blocks_per_unit,
+            starts: None,
+            weights: layout.components.iter().map(edge_weights).collect(),
+        };
+        let interval = layout.restart_interval.unwrap_or(layout.units());
         let (mut start, mut number) = (0, 0);
         for restart in &entropy.restarts {
-            units.decode_interval(start..restart.bit, number);
+            units.decode_interval(start..restart.bit, number, interval);
             (start, number) = (restart.bit, (restart.number + 1) % RESTART_NUMBERS);
         }
-        units.decode_interval(start..entropy.end(), number);
-        if let Some(last) = units.intervals.last_mut() {
-            let interval = layout.restart_interval.unwrap_or(layout.units());
-            let expected = (layout.units() - 1) % interval + 1;
-            let is_faultless = units.all[last.units.clone()].iter().all(|u| u.fault.is_none());
-            last.is_sound = last.ends_cleanly && is_faultless && last.units.len() == expected;
+        units.decode_interval(start..entropy.end(), number, (layout.units() - 1) % interval + 1);
+        if layout.has_one_code && !units.intervals.iter().all(|interval| interval.is_sound) {
+            units.decode_in_phase();
         }
         units
     }
 
-    fn decode_interval(&mut self, bits: Range<Bit>, number: usize) {
+    /// Decodes all again, with each unit starting at a block that looks like a first one.
+    fn decode_in_phase(&mut self) {
+        let phases = Phases::learn(
+            self.entropy,
+            self.layout,
+            self.intervals.iter().map(|interval| interval.bits.clone()),
+        );
+        self.starts = Some(phases.unit_starts());
+        self.all.clear();
+        self.blocks.clear();
+        for interval in std::mem::take(&mut self.intervals) {
+            self.decode_interval(interval.bits, interval.number, interval.expected);
+        }
+    }
+
+    /// `expected` is how many units it should have.
+    fn decode_interval(&mut self, bits: Range<Bit>, number: usize, expected: usize) {
         let Self { layout, entropy, .. } = *self;
         // No more fit the picture, with room for garbage.
         let most = 2 * layout.units() + (1 << 16);
         let first = self.all.len();
         let mut flaws = &entropy.flaws[entropy.flaws.partition_point(|f| f.bit < bits.start)..];
-        let mut reader = entropy.reader(bits);
+        let mut reader = entropy.reader(bits.clone());
         let mut sums = [0; MAX_COMPONENTS];
-        let mut is_faultless = true;
-        let weights = edge_weights();
+        let (mut is_faultless, mut stray) = (true, 0);
+
         while !is_padding(reader) && self.all.len() < most {
             let start = reader.position();
+            if self.all.len() - first == expected
+                && is_stray(entropy, start..bits.end, is_faultless)
+            {
+                stray = entropy.bytes(start..bits.end).len();
+                break;
+            }
             let mut fault = None;
-            for (component, sum) in layout.components.iter().zip(&mut sums) {
-                for _ in component.blocks() {
-                    let block = read_block(&mut reader, component, sum, &weights);
+            for ((component, sum), weights) in
+                layout.components.iter().zip(&mut sums).zip(&self.weights)
+            {
+                for _ in 0..component.across * component.down {
+                    let block = read_block(&mut reader, component, sum, weights);
                     fault = fault.or(block.is_none().then_some(Cause::Undecodable));
                     self.blocks.push(block.unwrap_or_default());
                 }
@@ -110,6 +155,15 @@ impl<'a> Units<'a> {
             if fault.is_some() {
                 // So that bits which are no codeword are passed.
                 reader.skip(reader.remaining().min(1)).ok();
+            }
+            if let Some(starts) = &self.starts {
+                let next = starts
+                    .get(starts.partition_point(|&other| other <= start))
+                    .filter(|&&next| next < bits.end);
+                if let Some(&next) = next.filter(|&&next| next != reader.position()) {
+                    (reader, fault) =
+                        (entropy.reader(next..bits.end), fault.or(Some(Cause::Mismatched)));
+                }
             }
             let passed = flaws.iter().take_while(|flaw| flaw.bit < reader.position()).count();
             fault = flaws[..passed].first().map(|flaw| flaw.cause).or(fault);
@@ -120,8 +174,16 @@ impl<'a> Units<'a> {
         }
         let units = first..self.all.len();
         let ends_cleanly = self.all[first..].last().is_some_and(|unit| unit.fault.is_none());
-        let is_sound = is_faultless && Some(units.len()) == layout.restart_interval;
-        self.intervals.push(Interval { units, number, ends_cleanly, is_sound });
+        let is_sound = is_faultless && units.len() == expected;
+        self.intervals.push(Interval {
+            units,
+            bits,
+            expected,
+            number,
+            ends_cleanly,
+            is_sound,
+            stray,
+        });
     }
 
     pub fn len(&self) -> usize {
@@ -180,10 +242,37 @@ fn is_padding(mut reader: Reader) -> bool {
             .is_ok_and(|bits| bits == (1 << count) - 1 || bits == 0 && count < 4)
 }
 
-/// What each frequency adds to a block's first edge. Odd ones add the opposite to its last.
-fn edge_weights() -> [f32; SIDE] {
+/// Whether the bits after a full count of units are a writer's own padding. After damage that
+/// miscounts, they are further units, which vary and seldom start on a byte after ones.
+fn is_stray(entropy: &Entropy, bits: Range<Bit>, is_faultless: bool) -> bool {
+    /// Hardly any unit of a photo is as short.
+    const FEW: usize = 4;
+    let bytes = entropy.bytes(bits.clone());
+    let is_padded = is_padding(entropy.reader(bits.start..bits.start.next_multiple_of(8)));
+    is_padded && (bytes.iter().all(|&byte| byte == bytes[0]) || is_faultless && bytes.len() <= FEW)
+}
+
+/// A block's edges in a row, top, bottom, left and right.
+type Sums = [f32; 4 * FREQUENCIES];
+
+/// For each coefficient in the order of the data, what each step of it adds to the edges, and its size.
+type Weights = [(Sums, f32); 64];
+
+fn edge_weights(component: &Component) -> Weights {
     let basis = &*BASIS;
-    basis.map(|samples| (samples[0] + REACH * (samples[0] - samples[1])) / basis[0][0])
+    // What each frequency adds to a block's first edge. Odd ones add the opposite to its last.
+    let first = basis.map(|samples| (samples[0] + REACH * (samples[0] - samples[1])) / basis[0][0]);
+    let last: [f32; SIDE] = array::from_fn(|at| if at % 2 == 0 { first[at] } else { -first[at] });
+    ZIGZAG.map(usize::from).map(|index| {
+        let (row, column, step) = (index / SIDE, index % SIDE, f32::from(component.steps[index]));
+        let sides =
+            [(column, first[row]), (column, last[row]), (row, first[column]), (row, last[column])];
+        let sums = array::from_fn(|at| match sides[at / FREQUENCIES] {
+            (along, weight) if along == at % FREQUENCIES => step * weight,
+            _ => 0.0,
+        });
+        (sums, step)
+    })
 }
 
 #[inline(always)]
@@ -191,29 +280,17 @@ fn read_block(
     reader: &mut Reader,
     component: &Component,
     sum: &mut i32,
-    weights: &[f32; SIDE],
+    weights: &Weights,
 ) -> Option<Block> {
-    // The even and the odd frequencies across an edge, for each frequency along it.
-    let (mut level, mut upright) = ([[0f32; SIDE]; 2], [[0f32; SIDE]; 2]);
-    let mut activity = 0.0;
+    let (mut sums, mut activity) = (Sums::default(), 0.0);
     let difference = block::read(reader, component, |coefficient| {
-        let index = coefficient.index() % 64;
-        let (row, column) = (index / SIDE, index % SIDE);
-        let value = coefficient.value as f32 * f32::from(component.steps[index]);
-        level[row % 2][column] += value * weights[row];
-        upright[column % 2][row] += value * weights[column];
-        activity += value.abs();
+        let ((weights, step), value) =
+            (&weights[coefficient.zigzag % 64], coefficient.value as f32);
+        sums.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += value * weight);
+        activity += value.abs() * step;
     })?;
     *sum = sum.saturating_add(difference);
-    let edge = |[even, odd]: &[[f32; SIDE]; 2], sign: f32| -> Edge {
-        array::from_fn(|along| (even[along] + sign * odd[along]) as i16)
-    };
-    Some(Block {
-        dc: *sum,
-        activity: activity as u16,
-        top: edge(&level, 1.0),
-        bottom: edge(&level, -1.0),
-        left: edge(&upright, 1.0),
-        right: edge(&upright, -1.0),
-    })
+    let [top, bottom, left, right] =
+        array::from_fn(|side| array::from_fn(|along| sums[side * FREQUENCIES + along] as i16));
+    Some(Block { dc: *sum, activity: activity as u16, top, bottom, left, right })
 }

@@ -45,9 +45,10 @@ impl Format for Jpeg {
         };
         let headers: Vec<Vec<u8>> = job.like.iter().map(header_of).collect::<Result<_>>()?;
         let on_region = job.options.on_region.take();
+        let show = job.options.on_progress.take().unwrap_or(Box::new(drop));
         let recovery = mbdd_jpeg::Recovery::from(job.options).mark_lost(job.marks_lost);
         let recovery = headers.iter().fold(recovery, |recovery, header| recovery.like(header));
-        let (mut report, picture) = recovery.run(job.input, output)?;
+        let (mut report, picture) = recovery.run_showing(job.input, output, show)?;
         if let Some(take) = on_region {
             report.hand_over(take);
         }
