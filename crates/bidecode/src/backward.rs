@@ -18,7 +18,6 @@ const FIRST_STEP: u64 = 256;
 #[derive(Clone, Debug)]
 pub(crate) struct Backward<'a, S> {
     table: &'a Table<S>,
-    lanes: Lanes<'a, S>,
     /// The part not yet decoded. It ends on a boundary.
     rest: Stream<'a>,
     /// Where the whole stream ends.
@@ -29,8 +28,7 @@ pub(crate) struct Backward<'a, S> {
 
 impl<'a, S: SymbolType> Backward<'a, S> {
     pub fn new(table: &'a Table<S>, rest: Stream<'a>, starts_on_boundary: bool) -> Self {
-        let lanes = Lanes::new(table);
-        Self { table, lanes, rest, end: rest.end, starts_on_boundary, finished: false }
+        Self { table, rest, end: rest.end, starts_on_boundary, finished: false }
     }
 
     /// Where the symbols decoded so far start.
@@ -39,17 +37,18 @@ impl<'a, S: SymbolType> Backward<'a, S> {
     }
 
     /// Decodes about `bits` more bits, and returns their symbols in forward order.
-    pub fn step(
+    pub fn step<'l>(
         &mut self,
+        lanes: &'l mut Lanes<S>,
         bits: u64,
-    ) -> Result<Option<impl DoubleEndedIterator<Item = &[S]>>, Error> {
+    ) -> Result<Option<impl DoubleEndedIterator<Item = &'l [S]> + use<'l, S>>, Error> {
         // Marked as finished until this step has succeeded, so that an error is the last word.
         if core::mem::replace(&mut self.finished, true) {
             return Ok(None);
         }
         let (from, start) = self.find_boundary(bits)?;
         let at_start = from == self.rest.start;
-        match self.lanes.decode(Stream { start, ..self.rest }) {
+        match lanes.decode(self.table, Stream { start, ..self.rest }) {
             Ok(end) if end == self.rest.end => {}
             Err(error @ Error::SymbolTooLarge { .. }) => return Err(error),
             _ if at_start && self.starts_on_boundary => {
@@ -59,7 +58,7 @@ impl<'a, S: SymbolType> Backward<'a, S> {
             _ => return Err(self.reaching_runs(from).err().unwrap_or(self.invalid_from(from))),
         }
         (self.rest.end, self.finished) = (start, at_start);
-        Ok(Some(self.lanes.pieces()))
+        Ok(Some(lanes.pieces()))
     }
 
     /// Returns the position from which it looked, and a proven boundary at or after it.
@@ -136,14 +135,15 @@ impl<S: SymbolType> Codewords for Backward<'_, S> {
 #[derive(Clone, Debug)]
 pub struct BackwardIter<'a, S> {
     backward: Backward<'a, S>,
+    lanes: Lanes<S>,
     ready: Vec<S>,
     yielded: usize,
     step: u64,
 }
 
-impl<'a, S> BackwardIter<'a, S> {
+impl<'a, S: SymbolType> BackwardIter<'a, S> {
     pub(crate) fn new(backward: Backward<'a, S>) -> Self {
-        Self { backward, ready: Vec::new(), yielded: 0, step: FIRST_STEP }
+        Self { backward, lanes: Lanes::new(), ready: Vec::new(), yielded: 0, step: FIRST_STEP }
     }
 }
 
@@ -153,7 +153,7 @@ impl<S: SymbolType> Iterator for BackwardIter<'_, S> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         while self.yielded == self.ready.len() {
-            let pieces = match self.backward.step(self.step) {
+            let pieces = match self.backward.step(&mut self.lanes, self.step) {
                 Ok(pieces) => pieces?,
                 Err(error) => return Some(Err(error)),
             };

@@ -6,6 +6,8 @@ use huffcode::PrefixCode;
 
 use crate::{BitOrder, SymbolType};
 
+/// The most bits of the codewords that are stored at once. Seven more may be waiting.
+pub(crate) const GROUP_BITS: u32 = 56;
 /// The longest codeword that an entry holds.
 const MAX_PACKED: u8 = 48;
 /// The entry for a longer codeword, or for none: a length that no group can be packed with.

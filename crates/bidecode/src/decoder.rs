@@ -1,6 +1,6 @@
 use alloc::vec::Vec;
 
-use huffcode::PrefixCode;
+use huffcode::{LengthVector, PrefixCode};
 
 use crate::{
     BackwardIter, BitOrder, Error, Stream, SymbolType,
@@ -28,6 +28,8 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Decoder<S> {
     pub(crate) table: Table<S>,
+    /// The memory for decoding into a slice.
+    pub(crate) lanes: Lanes<S>,
 }
 
 impl<S: SymbolType> Decoder<S> {
@@ -39,7 +41,25 @@ impl<S: SymbolType> Decoder<S> {
     /// Builds the table that takes the least time in all for about this many encoded bytes. Use it
     /// when each block has its own code. The hint changes nothing but the speed.
     pub fn with_size_hint(code: &PrefixCode, order: BitOrder, encoded_bytes: usize) -> Self {
-        Self { table: Table::new(code, order, (encoded_bytes as u64).saturating_mul(8)) }
+        let mut table = Table::new(order);
+        table.words.set::<S>(code);
+        table.build(bits_in(encoded_bytes));
+        Self { table, lanes: Lanes::new() }
+    }
+
+    /// Makes it the decoder of another code, in the memory that it has. The hint is as above.
+    ///
+    /// After the first call it allocates only for a larger alphabet, or for a stream of over 16 KiB
+    /// with many codewords of over 11 bits.
+    pub fn rebuild(&mut self, code: &PrefixCode, encoded_bytes: usize) {
+        self.table.words.set::<S>(code);
+        self.table.rebuild(bits_in(encoded_bytes));
+    }
+
+    /// The same for [`PrefixCode::canonical`], in less time than it takes to make that code.
+    pub fn rebuild_canonical(&mut self, lengths: &LengthVector, encoded_bytes: usize) {
+        self.table.words.set_canonical::<S>(lengths);
+        self.table.rebuild(bits_in(encoded_bytes));
     }
 
     /// Decodes a whole message.
@@ -72,11 +92,11 @@ impl<S: SymbolType> Decoder<S> {
     /// Decodes a stream that starts on a boundary and may end anywhere: in padding, say, or at the
     /// end of a buffer. Appends the whole codewords to `out`, and returns where they end.
     pub fn decode_head(&self, stream: Stream<'_>, out: &mut Vec<S>) -> Result<u64, Error> {
-        let mut lanes = Lanes::new(&self.table);
+        let mut lanes = Lanes::new();
         let mut position = stream.start;
         loop {
             let end = stream.end.min(position + FULL_STEP);
-            let reached = lanes.decode(Stream { start: position, end, ..stream });
+            let reached = lanes.decode(&self.table, Stream { start: position, end, ..stream });
             lanes.pieces().for_each(|piece| out.extend_from_slice(piece));
             position = reached?;
             if end == stream.end {
@@ -103,9 +123,14 @@ impl<S: SymbolType> Decoder<S> {
     }
 
     fn drain(&self, mut backward: Backward<'_, S>, out: &mut Vec<S>) -> Result<u64, Error> {
-        while let Some(pieces) = backward.step(FULL_STEP)? {
+        let mut lanes = Lanes::new();
+        while let Some(pieces) = backward.step(&mut lanes, FULL_STEP)? {
             pieces.rev().for_each(|piece| kernel::extend_reversed(out, piece));
         }
         Ok(backward.boundary())
     }
+}
+
+fn bits_in(bytes: usize) -> u64 {
+    (bytes as u64).saturating_mul(8)
 }

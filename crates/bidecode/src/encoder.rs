@@ -1,11 +1,18 @@
 use alloc::vec::Vec;
 
-use huffcode::{Codeword, PrefixCode};
+use huffcode::{Codeword, PrefixCode, Symbol};
 
-use crate::{BitOrder, Error, Stream, SymbolType, codebook::Codebook, kernel};
+use crate::{
+    BitOrder, Error, Stream, SymbolType,
+    codebook::{Codebook, GROUP_BITS},
+    kernel,
+};
 
-/// Symbols for one call of the kernel, which reserves room for the worst case.
-const BATCH: usize = 1 << 13;
+/// Symbols for one call of the kernel, which reserves room for the worst case. Each size of group divides it.
+const BATCH: usize = 2520 * 4;
+/// A group's mean length stays so many standard deviations below what fits. One that does not fit
+/// takes as long as twenty that do.
+const SPREADS: f64 = 3.0;
 
 /// An encoded message: bytes, and how many of their bits count. The padding bits are zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -52,7 +59,7 @@ impl Encoded {
         self.bits %= 8;
     }
 
-    fn push(&mut self, word: Codeword, order: BitOrder) {
+    pub(crate) fn push(&mut self, word: Codeword, order: BitOrder) {
         let (used, length) = ((self.bits % 8) as u32, u32::from(word.length()));
         let mut bytes = match order {
             BitOrder::Msb => (u128::from(word.value()) << (128 - length - used)).to_be_bytes(),
@@ -80,9 +87,11 @@ impl Encoded {
 pub struct Encoder {
     book: Codebook,
     code: PrefixCode,
-    order: BitOrder,
-    /// The mean length that the code was built for. It tells how many codewords fit in a store.
+    pub(crate) order: BitOrder,
+    /// The mean length that the code was built for.
     typical_length: f64,
+    /// How many codewords nearly always fit in one store.
+    group: usize,
 }
 
 impl Encoder {
@@ -90,12 +99,24 @@ impl Encoder {
     pub fn new(code: &PrefixCode, order: BitOrder) -> Self {
         let weight = |word: Codeword| (u64::MAX >> (word.length() - 1)) as f64;
         let total: f64 = code.iter().map(|(_, word)| weight(word)).sum();
-        let bits: f64 = code.iter().map(|(_, word)| weight(word) * f64::from(word.length())).sum();
+        let moment = |power: u32| {
+            code.iter()
+                .map(|(_, word)| weight(word) * f64::from(u32::from(word.length()).pow(power)))
+                .sum::<f64>()
+                / total
+        };
+        let (mean, variance) = (moment(1), moment(2) - moment(1) * moment(1));
+        let fits = |&group: &usize| {
+            let room = f64::from(GROUP_BITS) - group as f64 * mean;
+            room > 0.0 && room * room > SPREADS * SPREADS * group as f64 * variance
+        };
+        let group = (1..=9).rfind(fits).unwrap_or(1);
         Self {
             book: Codebook::new(code, order),
             code: code.clone(),
             order,
-            typical_length: bits / total,
+            typical_length: mean,
+            group,
         }
     }
 
@@ -114,12 +135,27 @@ impl Encoder {
         message: &[S],
         out: &mut Encoded,
     ) -> Result<(), Error> {
-        match self.typical_length {
-            ..4.8 => self.encode_groups::<S, 8>(message, out),
-            ..6.5 => self.encode_groups::<S, 6>(message, out),
-            ..10.0 => self.encode_groups::<S, 5>(message, out),
+        match self.group {
+            9.. => self.encode_groups::<S, 9>(message, out),
+            8 => self.encode_groups::<S, 8>(message, out),
+            7 => self.encode_groups::<S, 7>(message, out),
+            6 => self.encode_groups::<S, 6>(message, out),
+            4 | 5 => self.encode_groups::<S, 5>(message, out),
             _ => self.encode_groups::<S, 3>(message, out),
         }
+    }
+
+    /// `index` is the symbol's in its message.
+    #[inline]
+    pub(crate) fn push(
+        &self,
+        symbol: Symbol,
+        index: usize,
+        out: &mut Encoded,
+    ) -> Result<(), Error> {
+        let word = self.code.codeword(symbol).ok_or(Error::UnknownSymbol { symbol, index })?;
+        out.push(word, self.order);
+        Ok(())
     }
 
     fn encode_groups<S: SymbolType, const GROUP: usize>(
@@ -129,7 +165,8 @@ impl Encoder {
     ) -> Result<(), Error> {
         let mut index = 0;
         while index < message.len() {
-            let batch = &message[index..message.len().min(index + BATCH)];
+            let end = message.len().min(index + BATCH);
+            let batch = &message[index..end];
             index += kernel::encode::<S, GROUP>(
                 &self.book,
                 self.order,
@@ -137,12 +174,9 @@ impl Encoder {
                 &mut out.bytes,
                 &mut out.bits,
             );
-            // The kernel has stopped: take two symbols alone, and let it try again after them.
-            for &symbol in message[index..].iter().take(2) {
-                let symbol = symbol.into();
-                let word =
-                    self.code.codeword(symbol).ok_or(Error::UnknownSymbol { symbol, index })?;
-                out.push(word, self.order);
+            // If the kernel has stopped, take two symbols alone, and let it try again after them.
+            for &symbol in message[index..end].iter().take(2) {
+                self.push(symbol.into(), index, out)?;
                 index += 1;
             }
         }

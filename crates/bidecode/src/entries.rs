@@ -1,14 +1,14 @@
 //! The entries of a decoding table: the whole codewords at the start of each string of some bits.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 use huffcode::Symbol;
 
-use crate::BitOrder;
-
-/// The most bits of one look-up.
-pub(crate) const MAX_INDEX_BITS: u8 = 11;
+use crate::{
+    BitOrder,
+    words::{MAX_INDEX_BITS, Words},
+};
 
 /// All zero when the first codeword is long, is not a codeword, or does not fit the symbol type.
 ///
@@ -49,7 +49,9 @@ pub(crate) struct ShortTable<S> {
     pub index_bits: u8,
     /// Whether some entry is empty.
     pub has_gaps: bool,
-    pub symbol_type: PhantomData<S>,
+    /// The tables of the later slots, while it is built.
+    scratch: Vec<Entry>,
+    symbol_type: PhantomData<S>,
 }
 
 /// How large a table is. A larger one decodes faster, and takes longer to build.
@@ -72,50 +74,68 @@ impl Shape {
     }
 }
 
-/// A codeword that is no longer than the index, as the index spells it.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Short {
-    pub value: u16,
-    pub symbol: Symbol,
-}
-
-/// Fills the slots from the last to the first: a table of some width is each codeword followed by
-/// the next slot's table for the bits that remain. `by_length[i]` has the codewords of i bits.
-#[inline(always)]
-pub(crate) fn build<S>(by_length: &[&[Short]], shape: Shape, order: BitOrder) -> Vec<Entry> {
-    let Shape { index_bits, slots } = shape;
-    let shortest =
-        by_length.iter().position(|words| !words.is_empty()).map_or(index_bits, |i| i as u8);
-    // The table of width w lies at 2^w..2^(w+1).
-    let size = 2 << (index_bits - shortest);
-    let mut scratch = vec![0; slots.min(2) * size];
-    let (mut later, mut tables) = scratch.split_at_mut(size);
-    for slot in (1..slots).rev() {
-        // A narrower table is overwritten wherever it had an entry, so there is nothing to clear.
-        for width in shortest..=index_bits.saturating_sub(shortest * slot as u8) {
-            fill::<S>(&mut tables[1 << width..2 << width], by_length, shortest, slot, later, order);
+impl<S> ShortTable<S> {
+    /// It has no entries yet.
+    pub fn new() -> Self {
+        Self {
+            entries: Vec::new(),
+            index_bits: 0,
+            has_gaps: true,
+            scratch: Vec::new(),
+            symbol_type: PhantomData,
         }
-        core::mem::swap(&mut tables, &mut later);
     }
-    let mut entries = vec![0; 1 << index_bits];
-    fill::<S>(&mut entries, by_length, shortest, 0, later, order);
-    entries.into_iter().map(Entry).collect()
+
+    /// No code then makes it grow.
+    pub fn make_room(&mut self) {
+        self.entries.reserve_exact((1 << MAX_INDEX_BITS) - self.entries.len());
+        self.scratch.reserve_exact((2 << MAX_INDEX_BITS) - self.scratch.len());
+    }
+
+    /// Fills the slots from the last to the first: a table of some width is each codeword followed by
+    /// the next slot's table for the bits that remain.
+    #[inline(always)]
+    pub fn build(&mut self, words: &Words, Shape { index_bits, slots }: Shape, order: BitOrder) {
+        let shortest =
+            (1..index_bits).find(|&length| !words.short(length).is_empty()).unwrap_or(index_bits);
+        let covered: usize = (shortest..=index_bits)
+            .map(|length| words.short(length).len() << (index_bits - length))
+            .sum();
+        (self.index_bits, self.has_gaps) = (index_bits, covered < 1 << index_bits);
+        // The table of width w lies at 2^w..2^(w+1).
+        let size = 2 << (index_bits - shortest);
+        self.scratch.clear();
+        self.scratch.resize(slots.min(2) * size, Entry(0));
+        let (mut later, mut tables) = self.scratch.split_at_mut(size);
+        for slot in (1..slots).rev() {
+            // A narrower table is overwritten wherever it had an entry, so there is nothing to clear.
+            for width in shortest..=index_bits.saturating_sub(shortest * slot as u8) {
+                fill::<S>(&mut tables[1 << width..2 << width], words, shortest, slot, later, order);
+            }
+            core::mem::swap(&mut tables, &mut later);
+        }
+        if self.has_gaps {
+            self.entries.clear();
+        }
+        self.entries.resize(1 << index_bits, Entry(0));
+        fill::<S>(&mut self.entries, words, shortest, 0, later, order);
+    }
 }
 
 #[inline(always)]
 fn fill<S>(
-    table: &mut [u64],
-    by_length: &[&[Short]],
+    table: &mut [Entry],
+    words: &Words,
     shortest: u8,
     slot: usize,
-    later: &[u64],
+    later: &[Entry],
     order: BitOrder,
 ) {
     let width = table.len().ilog2() as u8;
     for length in shortest..=width {
         let span = 1 << (width - length);
         let tails = &later[span..2 * span];
-        let words = by_length[usize::from(length)].iter();
+        let words = words.short(length).iter();
         let heads = words
             .map(|word| (usize::from(word.value), Entry::packed::<S>(word.symbol, length, slot)));
         match (order, span) {
@@ -127,12 +147,12 @@ fn fill<S>(
             (BitOrder::Msb, _) => {
                 for (value, head) in heads {
                     let entries = table[value * span..].iter_mut();
-                    entries.zip(tails).for_each(|(entry, tail)| *entry = head + tail);
+                    entries.zip(tails).for_each(|(entry, tail)| *entry = Entry(head + tail.0));
                 }
             }
             (BitOrder::Lsb, _) => {
                 for (row, tail) in table.chunks_exact_mut(1 << length).zip(tails) {
-                    heads.clone().for_each(|(value, head)| row[value] = head + tail);
+                    heads.clone().for_each(|(value, head)| row[value] = Entry(head + tail.0));
                 }
             }
         }
@@ -142,12 +162,12 @@ fn fill<S>(
 /// Most codewords span few entries, and a loop over them would cost more than they do.
 #[inline(always)]
 fn join<const SPAN: usize>(
-    table: &mut [u64],
+    table: &mut [Entry],
     heads: impl Iterator<Item = (usize, u64)>,
-    tails: &[u64],
+    tails: &[Entry],
 ) {
     let (spans, tails) = (table.as_chunks_mut::<SPAN>().0, tails.as_chunks::<SPAN>().0[0]);
     for (value, head) in heads {
-        spans[value] = tails.map(|tail| head + tail);
+        spans[value] = tails.map(|tail| Entry(head + tail.0));
     }
 }

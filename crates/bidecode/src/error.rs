@@ -45,12 +45,24 @@ pub enum Error {
         /// The end asked for.
         end: u64,
     },
-    /// A reader was given a decoder for the other bit order.
-    #[error("the reader and the decoder differ in their bit order: give both the same")]
+    /// A reader was given a decoder for the other bit order, or a writer an encoder.
+    #[error("the stream and the code's table differ in their bit order: give both the same")]
     MixedOrders,
     /// A reader was asked for more raw bits at once than a number holds.
     #[error("{0} bits do not fit a number: read at most 64 at once")]
     TooManyBits(u8),
+    /// A writer was given a number that needs more raw bits.
+    #[error("{value} does not fit in {count} bits: give it more")]
+    #[non_exhaustive]
+    TooLarge {
+        /// The number.
+        value: u64,
+        /// The bits for it.
+        count: u8,
+    },
+    /// A stream has fewer symbols than a slice has room for.
+    #[error("the stream has only {0} symbols: check the count, and the stream's length")]
+    TooFewSymbols(usize),
     /// The intact parts of a stream hold more symbols than the whole is said to.
     #[error("the intact bits hold {found} symbols, not at most {stated}: widen the damaged range")]
     #[non_exhaustive]

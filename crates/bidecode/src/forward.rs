@@ -20,18 +20,25 @@ const MIN_SPLIT: u64 = 4096;
 const PATIENCE: u64 = 4096;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Lanes<'a, S> {
-    table: &'a Table<S>,
+pub(crate) struct Lanes<S> {
     lanes: [Lane<S>; LANES],
     /// For each lane, the symbols before it joined the true run.
     skipped: [usize; LANES],
 }
 
-impl<'a, S: SymbolType> Lanes<'a, S> {
-    pub fn new(table: &'a Table<S>) -> Self {
+impl<S: SymbolType> Lanes<S> {
+    pub fn new() -> Self {
         let lanes =
             array::from_fn(|_| Lane { start: 0, position: 0, limit: 0, symbols: Vec::new() });
-        Self { table, lanes, skipped: [0; LANES] }
+        Self { lanes, skipped: [0; LANES] }
+    }
+
+    /// No stream of up to so many bits then makes them grow. Any lane may have to do all the rest.
+    pub fn make_room(&mut self, bits: u64) {
+        for lane in &mut self.lanes {
+            lane.symbols.clear();
+            lane.symbols.reserve(bits as usize + 4 * ROUND_BITS as usize);
+        }
     }
 
     /// The symbols of the last `decode`, in order. After an error, those before it.
@@ -40,8 +47,8 @@ impl<'a, S: SymbolType> Lanes<'a, S> {
     }
 
     /// Decodes the whole codewords of a stream that starts on a boundary, and returns their end.
-    pub fn decode(&mut self, stream: Stream<'_>) -> Result<u64, Error> {
-        let (bits, stride) = (stream.end - stream.start, self.table.stride);
+    pub fn decode(&mut self, table: &Table<S>, stream: Stream<'_>) -> Result<u64, Error> {
+        let (bits, stride) = (stream.end - stream.start, table.stride);
         let count = if bits < MIN_SPLIT { 1 } else { LANES };
         let width = bits / count as u64 / stride * stride;
         for (i, lane) in self.lanes.iter_mut().enumerate() {
@@ -52,7 +59,7 @@ impl<'a, S: SymbolType> Lanes<'a, S> {
             lane.symbols.clear();
         }
         if count > 1 {
-            self.speculate(stream, width);
+            self.speculate(table, stream, width);
         }
         // A lane is left out of `pieces` until the true run has joined it.
         self.skipped = array::from_fn(|i| self.lanes[i].symbols.len());
@@ -64,28 +71,28 @@ impl<'a, S: SymbolType> Lanes<'a, S> {
         let mut truth = 0;
         for next in 1..count {
             let (done, ahead) = self.lanes.split_at_mut(next);
-            if let Some(skipped) = join(self.table, stream, &mut done[truth], &ahead[0])? {
+            if let Some(skipped) = join(table, stream, &mut done[truth], &ahead[0])? {
                 (self.skipped[next], truth) = (skipped, next);
             }
         }
         let last = &mut self.lanes[truth];
-        advance(self.table, stream, last, stream.end)?;
+        advance(table, stream, last, stream.end)?;
         Ok(last.position)
     }
 
     /// Runs all lanes to near their limits. One that meets no codeword starts afresh further on.
-    fn speculate(&mut self, stream: Stream<'_>, width: u64) {
+    fn speculate(&mut self, table: &Table<S>, stream: Stream<'_>, width: u64) {
         // The true run may have to do all the work. One large block also stops glibc from handing
         // these pages back to the system after every call.
         self.lanes[0].symbols.reserve(LANES * width as usize);
         for lane in &mut self.lanes {
             lane.symbols.reserve(width as usize / 3 + width.min(STRETCH_BITS) as usize + 64);
         }
-        while self.table.decode(stream.bytes, &mut self.lanes) {
+        while table.decode(stream.bytes, &mut self.lanes) {
             for lane in &mut self.lanes {
                 let busy = lane.position + ROUND_BITS <= lane.limit;
-                if busy && step(self.table, stream, lane) != Ok(true) {
-                    lane.restart(lane.position + self.table.stride);
+                if busy && step(table, stream, lane) != Ok(true) {
+                    lane.restart(lane.position + table.stride);
                 }
             }
         }

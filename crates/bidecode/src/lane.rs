@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::entries::MAX_INDEX_BITS;
+use crate::words::MAX_INDEX_BITS;
 
 /// The most bits that a lane reads between two checks: five look-ups.
 pub(crate) const ROUND_BITS: u64 = 5 * MAX_INDEX_BITS as u64;

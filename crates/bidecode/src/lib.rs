@@ -19,9 +19,12 @@ mod plain;
 mod reader;
 mod recover;
 mod scenario;
+mod slice;
 mod stream;
 mod symbol;
 mod table;
+mod words;
+mod writer;
 
 pub use backward::BackwardIter;
 pub use boundary::{Codewords, prove_boundary};
@@ -34,3 +37,4 @@ pub use recover::{Context, Recovery};
 pub use scenario::{Decision, Scenario, ScenarioDecoder};
 pub use stream::{BitOrder, Stream};
 pub use symbol::SymbolType;
+pub use writer::Writer;

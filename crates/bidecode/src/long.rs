@@ -3,7 +3,7 @@
 //! The first bits choose a page, and the bits after them a slot of that page. A page is as large
 //! as the codewords in it need, so a short codeword has a page of one slot.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use core::{array, marker::PhantomData};
 
 use huffcode::Symbol;
@@ -11,6 +11,7 @@ use huffcode::Symbol;
 use crate::{
     BitOrder, SymbolType,
     lane::{Lane, ROUND_BITS},
+    words::Word,
 };
 
 /// The bits that choose a page. All pages' headers then fit the first-level cache.
@@ -21,14 +22,6 @@ const MAX_PAGE_BITS: u8 = (ROUND_BITS / 2) as u8 - ROOT_BITS;
 const SPARE_BITS: u8 = 4;
 /// The symbols that a lane collects before they are handed over.
 const BATCH: usize = 128;
-
-/// A codeword, left-aligned.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Word {
-    pub bits: u64,
-    pub length: u8,
-    pub symbol: Symbol,
-}
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Page {
@@ -56,25 +49,34 @@ pub(crate) struct LongTable<S> {
 }
 
 impl<S: SymbolType> LongTable<S> {
-    pub fn new(words: &[Word], order: BitOrder) -> Self {
-        let fitting = || words.iter().filter(|word| S::try_from(word.symbol).is_ok());
-        let mut pages = vec![Page::default(); 1 << ROOT_BITS];
-        let mut counts = vec![0u32; pages.len()];
+    /// It has no code yet.
+    pub fn new(order: BitOrder) -> Self {
+        Self { pages: Vec::new(), slots: Vec::new(), order, symbol_type: PhantomData }
+    }
+
+    pub fn build(&mut self, words: impl Iterator<Item = Word> + Clone) {
+        let Self { pages, slots, order, .. } = self;
+        let (fitting, order) =
+            (|| words.clone().filter(|word| S::try_from(word.symbol).is_ok()), *order);
+        pages.clear();
+        pages.resize(1 << ROOT_BITS, Page::default());
+        // Until the pages are laid out, `first_slot` counts their codewords.
         for word in fitting().filter(|word| word.length > ROOT_BITS) {
             for page in indices(word.bits, ROOT_BITS, ROOT_BITS, order) {
-                counts[page] += 1;
+                pages[page].first_slot += 1;
                 pages[page].bits = pages[page].bits.max(word.length - ROOT_BITS);
             }
         }
         let mut size = 0;
-        for (page, count) in pages.iter_mut().zip(counts) {
-            let affordable = count.next_power_of_two().ilog2() as u8 + SPARE_BITS;
+        for page in pages.iter_mut() {
+            let affordable = page.first_slot.next_power_of_two().ilog2() as u8 + SPARE_BITS;
             let bits = page.bits.min(affordable).min(MAX_PAGE_BITS);
             *page = Page { first_slot: size, bits, mask: ((1u32 << bits) - 1) as u16 };
             size += 1 << page.bits;
         }
-        let mut slots = vec![Slot::default(); size as usize];
-        for &Word { bits, length, symbol } in fitting() {
+        slots.clear();
+        slots.resize(size as usize, Slot::default());
+        for Word { bits, length, symbol } in fitting() {
             let later_bits = length.saturating_sub(ROOT_BITS);
             let own = indices(bits, length.min(ROOT_BITS), ROOT_BITS, order).map(|i| pages[i]);
             for page in own.filter(|page| later_bits <= page.bits) {
@@ -83,7 +85,6 @@ impl<S: SymbolType> LongTable<S> {
                 }
             }
         }
-        Self { pages, slots, order, symbol_type: PhantomData }
     }
 
     /// The slot for a window whose earliest bit is the highest.

@@ -45,7 +45,7 @@ impl<'a> Reader<'a> {
     /// Decodes one codeword. The decoder must have the reader's bit order.
     #[inline(always)]
     pub fn symbol<S: SymbolType>(&mut self, decoder: &Decoder<S>) -> Result<S, Error> {
-        if decoder.table.order != self.order {
+        if decoder.table.words.order != self.order {
             return Err(Error::MixedOrders);
         }
         let position = self.rest.start;

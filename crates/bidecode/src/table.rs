@@ -1,17 +1,14 @@
 //! The decoding tables of a code: for short codewords, for long ones, and a search for the rest.
 
-use alloc::{vec, vec::Vec};
-use core::{array, marker::PhantomData};
-
-use huffcode::{MAX_LENGTH, PrefixCode, Symbol};
-
 use crate::{
     BitOrder, Error, Stream, SymbolType,
-    entries::{MAX_INDEX_BITS, Shape, Short, ShortTable},
+    entries::{Shape, ShortTable},
     kernel,
     lane::Lane,
-    long::{LongTable, Word},
+    long::LongTable,
+    words::{MAX_INDEX_BITS, Word, Words},
 };
+use huffcode::Symbol;
 
 /// The long table pays when this share of a stream is long codewords, by Kraft's sum.
 const MANY_LONG: f64 = 1.0 / 64.0;
@@ -22,83 +19,67 @@ const LONG_STREAM: u64 = 1 << 17;
 #[derive(Clone, Debug)]
 pub(crate) struct Table<S> {
     short: ShortTable<S>,
-    long: Option<LongTable<S>>,
-    words: Vec<Word>,
-    lengths: Vec<u8>,
-    /// The codewords that no entry starts with, sorted.
-    escapes: Vec<Word>,
-    pub order: BitOrder,
+    long: LongTable<S>,
+    uses_long: bool,
+    pub words: Words,
     pub max_length: u64,
     /// The greatest common divisor of the lengths. Boundaries are multiples of it apart.
     pub stride: u64,
 }
 
 impl<S: SymbolType> Table<S> {
-    /// A table that suits a stream of this many bits.
-    pub fn new(code: &PrefixCode, order: BitOrder, stream_bits: u64) -> Self {
-        let mut lengths = vec![0; code.alphabet_size()];
-        let mut words = Vec::with_capacity(code.alphabet_size());
-        let mut counts = [0u32; MAX_LENGTH as usize + 1];
-        let mut max_length = 0;
-        for (symbol, word) in code.iter() {
-            let length = word.length();
-            lengths[usize::from(symbol)] = length;
-            counts[usize::from(length)] += 1;
-            max_length = max_length.max(length);
-            words.push(Word { bits: word.value() << (64 - length), length, symbol });
-        }
-        let shape = Shape::for_stream::<S>(stream_bits, max_length);
-        // A counting sort by length.
-        let mut starts = [0; MAX_INDEX_BITS as usize + 2];
-        for length in 1..=usize::from(MAX_INDEX_BITS) {
-            starts[length + 1] = starts[length] + counts[length] as usize;
-        }
-        let (mut ends, mut escapes) = (starts, Vec::new());
-        let mut short = vec![Short::default(); starts[starts.len() - 1]];
-        for &word @ Word { bits, length, symbol } in &words {
-            if length > shape.index_bits || S::try_from(symbol).is_err() {
-                escapes.push(word);
-                continue;
-            }
-            let value =
-                if order == BitOrder::Msb { bits >> (64 - length) } else { bits.reverse_bits() };
-            short[ends[usize::from(length)]] = Short { value: value as u16, symbol };
-            ends[usize::from(length)] += 1;
-        }
-        escapes.sort_unstable();
-        let by_length: [_; MAX_INDEX_BITS as usize + 1] =
-            array::from_fn(|i| &short[starts[i]..ends[i]]);
-        let covered: usize =
-            (0..).zip(by_length).map(|(i, words)| words.len() << MAX_INDEX_BITS >> i).sum();
-        let used = (1..=max_length).filter(|&length| counts[usize::from(length)] > 0);
-        let long_lengths = shape.index_bits + 1..=max_length;
-        let share = |length: u8| f64::from(counts[usize::from(length)]) / (1u128 << length) as f64;
-        let long_pays = stream_bits >= LONG_STREAM.max(LONG_STREAM_PER_WORD * words.len() as u64)
-            && long_lengths.map(share).sum::<f64>() >= MANY_LONG;
+    /// It has no code yet.
+    pub fn new(order: BitOrder) -> Self {
+        let mut words = Words::default();
+        words.order = order;
         Self {
-            short: ShortTable {
-                entries: kernel::build_entries::<S>(&by_length, shape, order),
-                index_bits: shape.index_bits,
-                has_gaps: covered < 1 << MAX_INDEX_BITS,
-                symbol_type: PhantomData,
-            },
-            long: long_pays.then(|| LongTable::new(&words, order)),
+            short: ShortTable::new(),
+            long: LongTable::new(order),
+            uses_long: false,
             words,
-            lengths,
-            escapes,
-            order,
-            max_length: max_length.into(),
-            stride: used.fold(0, gcd).into(),
+            max_length: 0,
+            stride: 0,
         }
+    }
+
+    /// Builds the tables of its words, to suit a stream of this many bits.
+    pub fn build(&mut self, stream_bits: u64) {
+        let words = &self.words;
+        let (max_length, stride) = words
+            .used_lengths()
+            .fold((0, 0), |(most, stride), length| (length.max(most), gcd(stride, length)));
+        (self.max_length, self.stride) = (max_length.into(), stride.into());
+        kernel::build_entries(
+            &mut self.short,
+            words,
+            Shape::for_stream::<S>(stream_bits, max_length),
+            words.order,
+        );
+
+        let share = |word: &Word| {
+            if word.length > MAX_INDEX_BITS { 1.0 / (1u128 << word.length) as f64 } else { 0.0 }
+        };
+        self.uses_long = stream_bits >= LONG_STREAM
+            && words.escapes.iter().map(share).sum::<f64>() >= MANY_LONG
+            && stream_bits >= LONG_STREAM_PER_WORD * words.all().count() as u64;
+        if self.uses_long {
+            self.long.build(words.all());
+        }
+    }
+
+    /// The same, with room for any later code.
+    pub fn rebuild(&mut self, stream_bits: u64) {
+        self.short.make_room();
+        self.build(stream_bits);
     }
 
     /// Advances all lanes in step until each is near its limit, or one meets bits that only
     /// [`codeword_at`](Self::codeword_at) can read. Returns whether that happened.
     #[inline]
     pub fn decode<const N: usize>(&self, bytes: &[u8], lanes: &mut [Lane<S>; N]) -> bool {
-        match &self.long {
-            Some(long) => long.decode(bytes, lanes),
-            None => kernel::decode(&self.short, self.order, bytes, lanes),
+        match self.uses_long {
+            true => self.long.decode(bytes, lanes),
+            false => kernel::decode(&self.short, self.words.order, bytes, lanes),
         }
     }
 
@@ -120,7 +101,7 @@ impl<S: SymbolType> Table<S> {
     #[inline(always)]
     pub fn codeword_at(&self, stream: Stream<'_>, position: u64) -> Option<(Symbol, u64)> {
         let (byte, shift) = ((position / 8) as usize, position % 8);
-        let index = match (stream.bytes.get(byte..byte + 4), self.order) {
+        let index = match (stream.bytes.get(byte..byte + 4), self.words.order) {
             (Some(&[a, b, c, d]), BitOrder::Msb) => {
                 u32::from_be_bytes([a, b, c, d]) << shift >> (32 - self.short.index_bits)
             }
@@ -132,13 +113,13 @@ impl<S: SymbolType> Table<S> {
             0 => self.escape(stream, position)?,
             _ => entry.first::<S>(),
         };
-        Some((symbol, self.lengths[usize::from(symbol)].into()))
+        Some((symbol, self.words.lengths[usize::from(symbol)].into()))
     }
 
     #[inline(never)]
     fn index_at_end(&self, stream: Stream<'_>, position: u64) -> u32 {
-        let window = stream.window(position, self.order);
-        match self.order {
+        let window = stream.window(position, self.words.order);
+        match self.words.order {
             BitOrder::Msb => (window >> (64 - self.short.index_bits)) as u32,
             BitOrder::Lsb => window.reverse_bits() as u32,
         }
@@ -148,21 +129,21 @@ impl<S: SymbolType> Table<S> {
     #[cold]
     fn is_cut_short(&self, stream: Stream<'_>, position: u64) -> bool {
         let left = stream.end.saturating_sub(position);
-        let window = stream.window(position, self.order);
-        let continues = |word: &Word| u64::from((word.bits ^ window).leading_zeros()) >= left;
-        left < self.max_length && self.words.iter().any(continues)
+        let window = stream.window(position, self.words.order);
+        let continues = |word: Word| u64::from((word.bits ^ window).leading_zeros()) >= left;
+        left < self.max_length && self.words.all().any(continues)
     }
 
     #[inline(never)]
     fn escape(&self, stream: Stream<'_>, position: u64) -> Option<Symbol> {
-        let window = stream.window(position, self.order);
-        if let Some(slot) = self.long.as_ref().map(|long| long.find(window))
+        let window = stream.window(position, self.words.order);
+        if let Some(slot) = self.uses_long.then(|| self.long.find(window))
             && slot.length > 0
         {
             return Some(slot.symbol);
         }
-        let after = self.escapes.partition_point(|word| word.bits <= window);
-        let word = self.escapes[..after].last()?;
+        let after = self.words.escapes.partition_point(|word| word.bits <= window);
+        let word = self.words.escapes[..after].last()?;
         ((word.bits ^ window).leading_zeros() >= word.length.into()).then_some(word.symbol)
     }
 }

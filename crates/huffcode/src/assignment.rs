@@ -1,6 +1,6 @@
 //! Rules that turn lengths into codewords.
 
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 use crate::{Codeword, LengthVector, MAX_LENGTH, PrefixCode};
 
@@ -35,12 +35,18 @@ const WIDE_LEVEL: usize = 4;
 impl PrefixCode {
     /// Codewords counted up from all zeros, by length and then by symbol.
     pub fn canonical(lengths: &LengthVector) -> Self {
+        let mut code = Self(Vec::new());
+        code.make_canonical(lengths);
+        code
+    }
+
+    pub(crate) fn make_canonical(&mut self, lengths: &LengthVector) {
         let counts = counts(lengths);
         let mut next = [0u64; MAX_LENGTH as usize + 1];
         for level in 1..counts.iter().rposition(|&count| count > 0).unwrap_or(0) {
             next[level + 1] = (next[level] + counts[level] as u64) << 1;
         }
-        Self::by_length(lengths, |length| {
+        self.by_length(lengths, |length| {
             let value = next[length];
             next[length] = value.wrapping_add(1);
             value
@@ -70,13 +76,23 @@ impl PrefixCode {
     /// Any other prefers words that end in the bits of `pattern` and then a 0, with the highest of
     /// those bits repeated before them. So 5 prefers `…0001010`, and 255 prefers `…1111110`.
     pub fn suffix_ordered_with(lengths: &LengthVector, pattern: u8) -> Self {
+        let (mut code, mut scratch) = (Self(Vec::new()), Scratch::default());
+        scratch.make_room(lengths.alphabet_size());
+        code.make_suffix_ordered(lengths, pattern, &mut scratch);
+        code
+    }
+
+    pub(crate) fn make_suffix_ordered(
+        &mut self,
+        lengths: &LengthVector,
+        pattern: u8,
+        Scratch { open, taken }: &mut Scratch,
+    ) {
         let counts = counts(lengths);
         // Nodes and endings are held last bit first, so that numbers compare as endings do.
         let ending = preferred_ending(&counts, pattern).reverse_bits();
         let mut left: usize = counts[1..].iter().sum();
-        let mut taken = Vec::with_capacity(left);
         let mut next = [0; MAX_LENGTH as usize + 1];
-        let mut open = Vec::with_capacity(2 * left);
         open.push(0u64);
         for level in 1..=usize::from(lengths.max_length()) {
             // Sorting the parents sorts the children: first all that end in 0, then the others.
@@ -92,46 +108,43 @@ impl PrefixCode {
             // An incomplete code has more nodes than it can use.
             open.drain(..counts[level].max(open.len().saturating_sub(left)));
         }
-        Self::by_length(lengths, |length| {
+        self.by_length(lengths, |length| {
             next[length] += 1;
             taken[next[length] - 1].reverse_bits()
         })
     }
 
     /// Gives each symbol in use, in order, the next value for its length.
-    fn by_length(lengths: &LengthVector, mut next_value: impl FnMut(usize) -> u64) -> Self {
-        let mut words = vec![None; lengths.alphabet_size()];
-        for_each_used(lengths, |symbol, length| {
-            words[symbol] = Codeword::new(next_value(length.into()), length);
+    fn by_length(&mut self, lengths: &LengthVector, mut next_value: impl FnMut(usize) -> u64) {
+        self.0.clear();
+        self.0.resize(lengths.alphabet_size(), None);
+        lengths.for_each_used(|symbol, length| {
+            self.0[usize::from(symbol)] = Codeword::new(next_value(length.into()), length)
         });
-        Self(words)
+    }
+}
+
+/// The nodes of a tree that is being grown.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scratch {
+    pub open: Vec<u64>,
+    taken: Vec<u64>,
+}
+
+impl Scratch {
+    /// Empties it. No tree of so many symbols then makes it grow.
+    pub fn make_room(&mut self, symbols: usize) {
+        self.open.clear();
+        self.taken.clear();
+        self.open.reserve(2 * symbols);
+        self.taken.reserve(symbols);
     }
 }
 
 fn counts(lengths: &LengthVector) -> Counts {
     let mut counts = [0; MAX_LENGTH as usize + 1];
-    for_each_used(lengths, |_, length| counts[usize::from(length)] += 1);
+    lengths.for_each_used(|_, length| counts[usize::from(length)] += 1);
     counts
-}
-
-/// Visits each symbol that has a length. A small block leaves most unused, and a branch on each
-/// would often be mispredicted.
-#[inline(always)]
-fn for_each_used(lengths: &LengthVector, mut visit: impl FnMut(usize, u8)) {
-    for (chunk, first) in lengths.as_slice().chunks(64).zip((0..).step_by(64)) {
-        let (words, rest) = chunk.as_chunks::<8>();
-        let mut used = rest.iter().rev().fold(0, |used, &length| used << 1 | u64::from(length > 0));
-        for &word in words.iter().rev() {
-            // The sum carries into the top bit of each length above 0, and the product gathers those.
-            let tops = (u64::from_le_bytes(word) + 0x7F7F_7F7F_7F7F_7F7F) & 0x8080_8080_8080_8080;
-            used = used << 8 | tops.wrapping_mul(0x0002_0408_1020_4081) >> 56;
-        }
-        while used != 0 {
-            let index = used.trailing_zeros() as usize;
-            visit(first + index, chunk[index]);
-            used &= used - 1;
-        }
-    }
 }
 
 /// As a codeword of 64 bits. Its last bit is always 0.

@@ -78,6 +78,12 @@ pub enum Error {
         /// The limit asked for.
         max_length: u8,
     },
+    /// The bytes end within a compact table.
+    #[error("the compact table is cut off: give all of its bytes")]
+    TableCutOff,
+    /// The bytes are no compact table.
+    #[error("these bytes are no compact table of a code: check where the table starts")]
+    BadTable,
 }
 
 pub(crate) fn check_alphabet(symbols: usize) -> Result<(), Error> {

@@ -1,7 +1,7 @@
 use alloc::{vec, vec::Vec};
 use core::{fmt, iter};
 
-use crate::{Error, MAX_LENGTH, Source, error::check_alphabet};
+use crate::{Error, MAX_LENGTH, Source, Symbol, error::check_alphabet};
 
 /// A Kraft sum of 1, in units of 2^-64.
 const FULL: u128 = 1 << MAX_LENGTH;
@@ -23,12 +23,16 @@ impl LengthVector {
     /// Checks the lengths against Kraft's inequality, exactly. Their order is kept.
     pub fn new(lengths: impl Into<Vec<u8>>) -> Result<Self, Error> {
         let vector = Self(lengths.into());
-        check_alphabet(vector.0.len())?;
-        match vector.max_length() {
+        vector.check().map(|()| vector)
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        check_alphabet(self.0.len())?;
+        match self.max_length() {
             0 => Err(Error::Empty),
             longest if longest > MAX_LENGTH => Err(Error::TooLong(longest.into())),
-            _ if vector.kraft_units() > FULL => Err(Error::KraftSum(vector.kraft_sum())),
-            _ => Ok(vector),
+            _ if self.kraft_units() > FULL => Err(Error::KraftSum(self.kraft_sum())),
+            _ => Ok(()),
         }
     }
 
@@ -105,6 +109,28 @@ impl LengthVector {
         match pairs().position(|(&length, &p)| length == 0 && p > 0.0) {
             Some(symbol) => Err(Error::Uncovered(symbol)),
             None => Ok(pairs().map(|(&length, p)| f64::from(length) * p).sum()),
+        }
+    }
+
+    /// Visits each symbol in use, with its length. It is faster than a filter where many are unused,
+    /// as in a small block.
+    #[inline(always)]
+    pub fn for_each_used(&self, mut visit: impl FnMut(Symbol, u8)) {
+        for (chunk, first) in self.0.chunks(64).zip((0..).step_by(64)) {
+            let (words, rest) = chunk.as_chunks::<8>();
+            let mut used =
+                rest.iter().rev().fold(0, |used, &length| used << 1 | u64::from(length > 0));
+            for &word in words.iter().rev() {
+                // The sum carries into the top bit of each length above 0, and the product gathers those.
+                let tops =
+                    (u64::from_le_bytes(word) + 0x7F7F_7F7F_7F7F_7F7F) & 0x8080_8080_8080_8080;
+                used = used << 8 | tops.wrapping_mul(0x0002_0408_1020_4081) >> 56;
+            }
+            while used != 0 {
+                let index = used.trailing_zeros() as usize;
+                visit((first + index) as Symbol, chunk[index]);
+                used &= used - 1;
+            }
         }
     }
 

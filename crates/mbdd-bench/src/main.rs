@@ -23,7 +23,7 @@ const TIME_PER_INPUT: Duration = Duration::from_secs(3);
 const METHOD: &str = "\
 Every side gets the same blocks of at most 128 KiB, each with its own code of at most 11 bits.
 Decoding includes building the table for each block, on every side; the peers also parse its
-header, and bidecode builds the canonical code from the lengths. Encoding uses ready tables on
+header, and bidecode rebuilds its decoder from the lengths. Encoding uses ready tables on
 both sides. The sides take turns, and each figure is the median of its turns.";
 
 /// One way to process a whole input.
@@ -77,11 +77,12 @@ impl<'a> Block<'a> {
         let block =
             Self { plain, lengths, encoder, encoded, deflated, huff0: huff0::Block::new(plain)? };
 
-        let decoder = block.decoder();
-        ensure!(decoder.decode(block.encoded.stream())? == plain, "forward decoding is wrong");
-        let backward = decoder.decode_backward(block.encoded.stream())?;
-        ensure!(backward.iter().rev().eq(plain), "backward decoding is wrong");
-        let mut out = vec![0; plain.len()];
+        let (mut decoder, mut out) = (block.decoder(), vec![0; plain.len()]);
+        decoder.rebuild_canonical(&block.lengths, block.encoded.bytes().len());
+        decoder.decode_to(block.encoded.stream(), &mut out)?;
+        ensure!(out == plain, "forward decoding is wrong");
+        decoder.decode_backward_to(block.encoded.stream(), &mut out)?;
+        ensure!(out.iter().rev().eq(plain), "backward decoding is wrong");
         libdeflater::Decompressor::new().deflate_decompress(&block.deflated, &mut out)?;
         ensure!(out == plain, "libdeflate reads another message");
         out.fill(0);
@@ -110,19 +111,24 @@ fn measure(name: &str, input: &[u8], max_block: usize) -> Result<()> {
     let size = input.len().div_ceil(input.len().div_ceil(max_block));
     let blocks: Vec<Block<'_>> = input.chunks(size).map(Block::new).collect::<Result<_>>()?;
     let (mut inflater, mut encoded) = (libdeflater::Decompressor::new(), Encoded::new());
+    let (mut backward, mut forward) = (blocks[0].decoder(), blocks[0].decoder());
     let contenders = [
         contender(
             "backward",
-            each_block(&blocks, |block, out| {
-                out.clear();
-                Ok(block.decoder().decode_backward_into(block.encoded.stream(), out)?)
+            each_block(&blocks, move |block, out| {
+                backward.rebuild_canonical(&block.lengths, block.encoded.bytes().len());
+                Ok(backward
+                    .decode_backward_to(block.encoded.stream(), &mut out[..block.plain.len()])
+                    .map(drop)?)
             }),
         ),
         contender(
             "forward",
-            each_block(&blocks, |block, out| {
-                out.clear();
-                Ok(block.decoder().decode_into(block.encoded.stream(), out)?)
+            each_block(&blocks, move |block, out| {
+                forward.rebuild_canonical(&block.lengths, block.encoded.bytes().len());
+                Ok(forward
+                    .decode_to(block.encoded.stream(), &mut out[..block.plain.len()])
+                    .map(drop)?)
             }),
         ),
         contender(

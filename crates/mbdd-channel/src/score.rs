@@ -94,24 +94,36 @@ impl Tally {
     }
 }
 
-/// Levenshtein's, by following the diagonals as far as each number of edits reaches (Ukkonen, 1985).
-/// The time is the length times the distance.
+/// Levenshtein's, by following the diagonals as far as each number of edits reaches (Ukkonen, 1985), in
+/// the order of Berghel and Roach (1996). The symbols that one string lacks then cost no more than once
+/// each, and the time is the distance times the *other* edits.
 fn edit_distance(a: &[Symbol], b: &[Symbol]) -> usize {
-    // Diagonal `d` pairs `a[i]` with `b[i + d - a.len()]`, and holds the furthest `i`.
-    let mut furthest: Vec<Option<usize>> = vec![None; a.len() + b.len() + 2];
-    for edits in 0.. {
-        let mut before = None;
-        for diagonal in a.len().saturating_sub(edits)..=(a.len() + edits).min(a.len() + b.len()) {
-            let by_change = furthest[diagonal].max(furthest[diagonal + 1]).map(|at| at + 1);
-            let last = a.len().min(a.len() + b.len() - diagonal);
-            let at = by_change.max(before).unwrap_or(0).min(last);
+    let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+    // Diagonal `d` pairs `short[i]` with `long[i + d - first]`. The distance is read on the last.
+    let (first, last) = (short.len() + 1, long.len() + 1);
+    // The furthest `i` on each diagonal, in this round and in the two before it.
+    let [mut now, mut before, mut earlier] =
+        [(); 3].map(|()| vec![None::<usize>; first + last + 1]);
+    for others in 0.. {
+        let (low, high) =
+            (first.saturating_sub(others / 2).max(1), (last + others / 2).min(first + last - 1));
+        for diagonal in (low..last).chain((last..=high).rev()) {
+            let below = if diagonal <= last { &now } else { &earlier };
+            let above = if diagonal >= last { &now } else { &earlier };
+            let by_change = before[diagonal].max(above[diagonal + 1]).map(|at| at + 1);
+            let at = by_change
+                .max(below[diagonal - 1])
+                .unwrap_or(0)
+                .min(short.len())
+                .min(first + long.len() - diagonal);
             let shared =
-                a[at..].iter().zip(&b[at + diagonal - a.len()..]).take_while(|(a, b)| a == b);
-            before = furthest[diagonal].replace(at + shared.count());
+                short[at..].iter().zip(&long[at + diagonal - first..]).take_while(|(a, b)| a == b);
+            now[diagonal] = Some(at + shared.count());
         }
-        if furthest[b.len()] == Some(a.len()) {
-            return edits;
+        if now[last] == Some(short.len()) {
+            return last - first + others;
         }
+        [now, before, earlier] = [earlier, now, before];
     }
     unreachable!("the loop has no end")
 }

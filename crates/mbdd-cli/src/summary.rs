@@ -68,6 +68,20 @@ impl Summary {
             "symbol delay",
             format!("{symbol_delay:.4} bits (median {median}, 99% {p99}, 99.9% {p999})"),
         );
+        if let Some(bound) = mbdd_exact::lower_bound_for(table.code(), table.source()) {
+            let verdict = match symbol_delay - bound {
+                gap if gap < 1e-8 * bound && profile.delay.std_error.is_none() => {
+                    "none is better".into()
+                }
+                gap => format!("none is better by more than {gap:.4}"),
+            };
+            summary.line(
+                "lower bound",
+                format!(
+                    "{bound:.4} bits: of the codes with these lengths that resynchronise, {verdict}"
+                ),
+            );
+        }
         summary.line("worst case", worst_case(table, profile));
         let largest =
             profile.max_list_size.map_or("simulated".into(), |max| format!("at most {max}"));

@@ -3,6 +3,7 @@
 mod analysis;
 mod anderson;
 mod automaton;
+mod bound;
 mod budget;
 mod chain;
 mod components;
@@ -17,6 +18,7 @@ mod vector;
 mod worst;
 
 pub use analysis::Analysis;
+pub use bound::{lower_bound, lower_bound_for, resynchronises};
 pub use budget::{MEMORY_BUDGET, state_budget};
 pub use error::Error;
 pub use resync::spoiled_symbols;

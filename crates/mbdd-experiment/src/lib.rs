@@ -9,11 +9,11 @@ pub use present::{
     channel::ChannelResults,
     earlier::is_earlier_result,
     figures::{
-        estimate_figures, figures, found_table, frontier_figures, frontier_grid, frontier_listing,
-        frontier_rows, sample_figures, search_figures,
+        bound_figure, estimate_figures, figures, found_table, frontier_figures, frontier_grid,
+        frontier_listing, frontier_rows, sample_figures, search_figures,
     },
     plot::frontier_plot,
-    report::Report,
+    report::{RECORD_NAME, Report},
     trace::Trace,
     tree::TreeView,
 };

@@ -51,6 +51,7 @@ impl Point {
             canonical,
             method,
             proven_optimal,
+            meets_lower_bound: false,
             ties: None,
             pattern,
             sample: None,

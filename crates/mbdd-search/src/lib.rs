@@ -4,6 +4,7 @@ mod delay;
 mod error;
 mod exhaustive;
 mod fix_free;
+mod floor;
 mod frontier;
 mod lengths;
 mod limits;

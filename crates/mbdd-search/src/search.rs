@@ -8,6 +8,7 @@ use crate::{
     delay::{Measured, Precision, is_below},
     exhaustive,
     fix_free::Shape,
+    floor::Floor,
     local, patterns,
     sample::Sample,
     score::Scorer,
@@ -36,6 +37,9 @@ pub struct Found {
     pub method: Method,
     /// Whether every code of that size was compared with it, exactly.
     pub proven_optimal: bool,
+    /// Whether the search was for the symbol delay, and that meets the [lower bound](mbdd_exact::lower_bound).
+    /// No code of that size which resynchronises is then better, and a local search stops there.
+    pub meets_lower_bound: bool,
     /// With [`Method::MMeasure`], the number of codes that have the highest M.
     pub ties: Option<u64>,
     /// With [`Method::SuffixOrdered`], the pattern that gives the code.
@@ -162,6 +166,9 @@ impl Search {
             canonical: canonical.delay,
             method: picked.method,
             proven_optimal: picked.is_proven && is_all,
+            meets_lower_bound: is_all
+                && Floor::of(&search, &vectors, source)
+                    .is_some_and(|floor| floor.is_met_by(chosen.delay)),
             ties: picked.ties,
             pattern: picked.pattern,
             sample: on_sample.transpose()?,

@@ -18,4 +18,4 @@ pub use inputs::Inputs;
 pub use label::Label;
 pub use read::{Reader, decode_text, read_limited};
 pub use table::Table;
-pub use write::{ArrayStyle, Cell, Export, Grid, Markup};
+pub use write::{ArrayStyle, CCodec, Cell, Export, Grid, Markup, decimal};

@@ -7,8 +7,9 @@ use super::generic::{self, Entries, Lookup};
 use crate::{
     SymbolType,
     codebook::Codebook,
-    entries::{Entry, Shape, Short, ShortTable},
+    entries::{Shape, ShortTable},
     lane::Lane,
+    words::Words,
 };
 
 /// Proof that this processor has the features.
@@ -49,8 +50,10 @@ impl Detected {
     ) -> usize);
 
     with_features!(fn build_entries<S, const MSB: bool>(
-        by_length: &[&[Short]], shape: Shape
-    ) -> Vec<Entry>);
+        table: &mut ShortTable<S>, words: &Words, shape: Shape
+    ) -> ());
+
+    with_features!(fn copy_reversed<S>(out: &mut [S], symbols: &[S]) -> ());
 
     with_features!(fn extend_reversed<S>(out: &mut Vec<S>, symbols: &[S]) -> ());
 }

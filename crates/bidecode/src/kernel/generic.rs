@@ -5,9 +5,10 @@ use core::{array, ptr};
 
 use crate::{
     BitOrder, SymbolType,
-    codebook::Codebook,
-    entries::{self, Entry, MAX_INDEX_BITS, Shape, Short, ShortTable},
+    codebook::{Codebook, GROUP_BITS},
+    entries::{Entry, Shape, ShortTable},
     lane::{Lane, ROUND_BITS, STRETCH_BITS},
+    words::{MAX_INDEX_BITS, Words},
 };
 
 const LOOKUPS: usize = (ROUND_BITS / MAX_INDEX_BITS as u64) as usize;
@@ -170,22 +171,21 @@ pub(super) fn encode<S: SymbolType, const GROUP: usize, const MSB: bool>(
     bytes: &mut Vec<u8>,
     bits: &mut u64,
 ) -> usize {
-    let (groups, _) = message.as_chunks::<GROUP>();
+    let (groups, last_group) = message.as_chunks::<GROUP>();
     let entry = book.reader::<S>();
     // `held` has the `used` bits of the unfinished byte, at the end that is stored first.
     let mut used = (*bits % 8) as u32;
     let last = if used == 0 { 0 } else { bytes.pop().unwrap_or(0) };
     let mut held = u64::from(last) << if MSB { 56 } else { 0 };
     // A group advances by at most 7 bytes, and each store is 8 bytes wide.
-    bytes.reserve(7 * groups.len() + 8);
+    bytes.reserve(7 * groups.len() + 16);
     let start = bytes.as_mut_ptr();
     let mut cursor = start.wrapping_add(bytes.len());
-    let mut rest = groups;
-    while let Some((group, later)) = rest.split_first() {
-        // Packing a group does not depend on the groups before it, so they overlap in the pipeline.
+    // Returns whether the group fits. Packing it does not depend on the groups before it, so they overlap.
+    let mut put = |group: &[S]| {
         let (mut packed, mut sum) = (0u64, 0u32);
-        for i in 0..GROUP {
-            let entry = entry(group[if MSB { GROUP - 1 - i } else { i }]);
+        for i in 0..group.len() {
+            let entry = entry(group[if MSB { group.len() - 1 - i } else { i }]);
             packed = packed.wrapping_shr(entry as u32) | entry;
             sum = sum.wrapping_add(entry as u32);
         }
@@ -203,21 +203,39 @@ pub(super) fn encode<S: SymbolType, const GROUP: usize, const MSB: bool>(
                 word.to_le_bytes()
             })
         };
-        if length > 56 {
-            break;
+        if length > GROUP_BITS {
+            return false;
         }
         used += length;
         cursor = cursor.wrapping_add(used as usize / 8);
         held = if MSB { word.wrapping_shl(used & !7) } else { word.wrapping_shr(used & !7) };
-        (used, rest) = (used % 8, later);
+        used %= 8;
+        true
+    };
+    let mut rest = groups;
+    while let [first, second, later @ ..] = rest {
+        if !put(first) {
+            break;
+        }
+        if !put(second) {
+            rest = &rest[1..];
+            break;
+        }
+        rest = later;
     }
+    if let [only] = rest
+        && put(only)
+    {
+        rest = &[];
+    }
+    let is_done = rest.is_empty() && put(last_group);
     // SAFETY: every byte before the cursor has been written, within the capacity.
     unsafe { bytes.set_len(cursor.offset_from_unsigned(start)) };
     *bits = 8 * bytes.len() as u64 + u64::from(used);
     if used > 0 {
         bytes.push((if MSB { held >> 56 } else { held }) as u8);
     }
-    GROUP * (groups.len() - rest.len())
+    if is_done { message.len() } else { GROUP * (groups.len() - rest.len()) }
 }
 
 #[inline(always)]
@@ -231,10 +249,27 @@ pub(super) fn extend_reversed<S: SymbolType>(_: impl Lookup, out: &mut Vec<S>, s
 }
 
 #[inline(always)]
+pub(super) fn copy_reversed<S: SymbolType>(_: impl Lookup, out: &mut [S], symbols: &[S]) {
+    /// The symbols that are turned round at once. The last few overlap those before, which saves a loop.
+    const GROUP: usize = 32;
+    let turned = |group: &[S; GROUP]| array::from_fn(|at| group[GROUP - 1 - at]);
+    let Some((last, first)) = out.last_chunk_mut().zip(symbols.first_chunk()) else {
+        return out.iter_mut().zip(symbols.iter().rev()).for_each(|(slot, &symbol)| *slot = symbol);
+    };
+    *last = turned(first);
+    for (slots, group) in
+        out.as_chunks_mut::<GROUP>().0.iter_mut().zip(symbols.as_rchunks().1.iter().rev())
+    {
+        *slots = turned(group);
+    }
+}
+
+#[inline(always)]
 pub(super) fn build_entries<S, const MSB: bool>(
     _: impl Lookup,
-    by_length: &[&[Short]],
+    table: &mut ShortTable<S>,
+    words: &Words,
     shape: Shape,
-) -> Vec<Entry> {
-    entries::build::<S>(by_length, shape, if MSB { BitOrder::Msb } else { BitOrder::Lsb })
+) {
+    table.build(words, shape, if MSB { BitOrder::Msb } else { BitOrder::Lsb })
 }

@@ -10,8 +10,9 @@ use alloc::vec::Vec;
 use crate::{
     BitOrder, SymbolType,
     codebook::Codebook,
-    entries::{Entry, Shape, Short, ShortTable},
+    entries::{Shape, ShortTable},
     lane::Lane,
+    words::Words,
 };
 
 /// Calls the best build of a kernel for this processor and bit order.
@@ -42,7 +43,7 @@ pub(crate) fn decode<S: SymbolType, const N: usize>(
     dispatch!(order, decode::<S, N>(table, bytes, lanes))
 }
 
-/// Appends whole groups of codewords to the `*bits` bits in `bytes`, whose padding must be zero.
+/// Appends groups of codewords to the `*bits` bits in `bytes`, whose padding must be zero.
 /// Stops at a group that is too long or has no codeword, and returns the symbols done.
 pub(crate) fn encode<S: SymbolType, const GROUP: usize>(
     book: &Codebook,
@@ -63,11 +64,21 @@ pub(crate) fn extend_reversed<S: SymbolType>(out: &mut Vec<S>, symbols: &[S]) {
     generic::extend_reversed(generic::Portable, out, symbols);
 }
 
-/// As [`entries::build`](crate::entries::build).
+/// Copies `symbols` into a slice as long, last first.
+pub(crate) fn copy_reversed<S: SymbolType>(out: &mut [S], symbols: &[S]) {
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    if let Some(cpu) = bmi2::Detected::new() {
+        return cpu.copy_reversed(out, symbols);
+    }
+    generic::copy_reversed(generic::Portable, out, symbols);
+}
+
+/// As [`ShortTable::build`].
 pub(crate) fn build_entries<S: SymbolType>(
-    by_length: &[&[Short]],
+    table: &mut ShortTable<S>,
+    words: &Words,
     shape: Shape,
     order: BitOrder,
-) -> Vec<Entry> {
-    dispatch!(order, build_entries::<S>(by_length, shape))
+) {
+    dispatch!(order, build_entries::<S>(table, words, shape))
 }

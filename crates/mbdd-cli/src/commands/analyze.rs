@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
-use mbdd_experiment::{estimate_figures, figures, sample_figures};
+use mbdd_experiment::{bound_figure, estimate_figures, figures, sample_figures};
 use mbdd_search::{Objective, Profile};
 use mbdd_sim::{Replayer, Simulation, Start};
 use mbdd_table::Grid;
@@ -45,6 +45,7 @@ impl Analyze {
             record.extend(sample_figures(&tally));
             summary.sample(&table, &tally);
         }
+        record.extend(bound_figure(&table));
         print::data(match self.format.format {
             Format::Text => summary.text(),
             Format::Latex => summary.latex(),
@@ -111,6 +112,7 @@ impl Simulate {
         summary.line("decisions", format!("{} in {size}", estimate.tally.decisions));
         print::data(match self.format.format {
             Format::Text => summary.text(),
+            Format::Latex => summary.latex(),
             format => format.record(record),
         })
     }

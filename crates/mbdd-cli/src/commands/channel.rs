@@ -23,7 +23,8 @@ use crate::{
 ///
 /// Packets go through the channel and then through each decoder. A row gives the symbols of a packet
 /// that are lost or wrong, and the symbol error rate by edit distance, each with its standard error.
-/// With no --code, it finds the best code of each family.
+/// With no --code, it finds the best code of each family. With no source, the weights are the mean of
+/// the codes' own.
 #[derive(Args)]
 #[command(group = ArgGroup::new("noise").required(true).multiple(true))]
 #[command(after_help = "Examples:
@@ -60,9 +61,13 @@ pub struct Channel {
     /// A code to try: codewords such as 0,10,11, or a table; may be repeated
     #[arg(long, value_name = "LIST|FILE")]
     code: Vec<String>,
-    /// The families to try; huffman is the Huffman code of least delay [default: all, with no --code]
+    /// The families to try; huffman is the Huffman code of least delay [default: all but robust, with no --code]
     #[arg(long, value_delimiter = ',', value_parser = named::<String>(RIVALS))]
     family: Vec<String>,
+    /// Also try robust: the smallest fix-free code in which a flipped bit spoils at most so many
+    /// symbols [default for --family robust: 25]
+    #[arg(long, value_name = "N")]
+    max_spoiled: Option<f64>,
     /// The decoders to try [default: all]
     #[arg(long, value_delimiter = ',', value_parser = named::<Decoder>(Decoder::NAMES))]
     decoder: Vec<Decoder>,
@@ -114,15 +119,16 @@ impl Channel {
             erasures.chain(flips).chain(self.awgn.iter().copied().map(Noise::Awgn)).collect();
         let tables: Vec<_> =
             self.code.iter().map(|code| self.source.table_with(code)).collect::<Result<_>>()?;
-        // All codes get one source: the one given, or else the first code's.
-        let table = match tables.first() {
-            Some(first) if !self.source.is_given() => first.clone(),
-            _ => self.source.table()?,
+        let table = if tables.is_empty() || self.source.is_given() {
+            self.source.table()?
+        } else {
+            ChannelStudy::common_source(&tables)?
         };
         let study = ChannelStudy::new(table, self.source.max_length, channels)
             .packets(self.symbols.clone(), self.packets, self.seed)
             .decoders(self.decoder.clone())
-            .families(self.family.clone());
+            .families(self.family.clone())
+            .max_spoiled(self.max_spoiled);
         let mut given = self.code.iter().zip(&tables);
         given.try_fold(study, |study, (name, table)| {
             study.code(name, table).with_context(|| format!("--code {name}"))

@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use mbdd_experiment::{Experiment, Report, STARTER_CONFIG};
+use mbdd_experiment::{Experiment, RECORD_NAME, Report, STARTER_CONFIG};
 
 use crate::{output::Output, print, progress::Bar};
 
@@ -22,6 +22,10 @@ struct RunArgs {
     /// Also replace files that are no results of an earlier run, unless the experiment reads them
     #[arg(short, long)]
     force: bool,
+}
+
+fn all_files(report: &Report) -> impl Iterator<Item = (&str, &str)> {
+    report.files().chain([(RECORD_NAME, report.record())])
 }
 
 impl RunArgs {
@@ -40,14 +44,14 @@ impl RunArgs {
         let report =
             mbdd_experiment::run(&experiments, move |step, fraction| bar.show(step, fraction))?;
         self.check_targets(&report, &folder, &experiments)?;
-        for (name, contents) in report.files() {
+        for (name, contents) in all_files(&report) {
             Output::create(&folder.join(name), true)?.finish_with(contents)?;
         }
         print::data(report.verdict().iter().map(|line| format!("{line}\n")).collect::<String>())?;
         let start = report.file("index.html").map_or("", |_| "; start with index.html");
         print::message(format_args!(
             "wrote {} files to {}{start}",
-            report.files().count(),
+            all_files(&report).count(),
             folder.display()
         ));
         Ok(())
@@ -62,7 +66,7 @@ impl RunArgs {
     ) -> Result<()> {
         let inputs = experiments.iter().flat_map(Experiment::inputs);
         let inputs: Vec<PathBuf> = inputs.filter_map(|path| path.canonicalize().ok()).collect();
-        for (name, _) in report.files() {
+        for (name, _) in all_files(report) {
             let path = folder.join(name);
             let Ok(target) = path.canonicalize() else { continue };
             ensure!(
@@ -88,7 +92,7 @@ impl RunArgs {
 #[derive(Args)]
 #[command(after_help = "Example:\n  mbdd init first.toml\n  mbdd run first.toml --out results")]
 pub struct Run {
-    /// The configs; several make one report
+    /// The configs, or the record.json of an earlier run; several make one report
     #[arg(required = true, value_name = "CONFIG")]
     configs: Vec<PathBuf>,
     #[command(flatten)]
@@ -97,8 +101,12 @@ pub struct Run {
 
 impl Run {
     pub fn run(self) -> Result<()> {
-        let experiments =
-            self.configs.iter().map(|path| Experiment::read(path)).collect::<Result<_, _>>()?;
+        let experiments = self
+            .configs
+            .iter()
+            .map(|path| Experiment::read_all(path))
+            .collect::<Result<Vec<_>, _>>()?
+            .concat();
         self.run
             .run(experiments, &self.configs[0].file_stem().unwrap_or_default().to_string_lossy())
     }

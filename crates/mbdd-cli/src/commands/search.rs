@@ -142,7 +142,13 @@ impl Search {
             "canonical code",
             summary::mean_delay(found.canonical) + &ratio.unwrap_or_default(),
         );
-        let proof = if found.proven_optimal { "proven optimal" } else { "not proven optimal" };
+        let proof = match (found.proven_optimal, found.meets_lower_bound) {
+            (true, _) => "proven optimal",
+            (false, true) => {
+                "meets the lower bound, which proves it best among the codes that resynchronise"
+            }
+            (false, false) => "not proven optimal",
+        };
         let ties = found
             .ties
             .map(|ties| format!("; {ties} codes tie for the highest M"))
@@ -157,6 +163,7 @@ impl Search {
         }
         print::data(match (self.format.format, self.format.format.markup()) {
             (Format::Text, _) => summary.text(),
+            (Format::Latex, _) => summary.latex(),
             (Format::Csv, _) => table.grid().render(Markup::Csv),
             (format, Some(markup)) => table.grid().render(markup) + "\n" + &format.record(record),
             (format, None) => format.record(record),

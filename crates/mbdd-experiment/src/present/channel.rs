@@ -2,7 +2,7 @@
 
 use huffcode::PrefixCode;
 use mbdd_channel::{Channel, Decoder, Estimate, Outcome, Scheme};
-use mbdd_table::{Cell, Grid};
+use mbdd_table::{Cell, Grid, decimal};
 use serde_json::{Map, Value, json};
 
 use super::{
@@ -169,13 +169,19 @@ impl ChannelResults {
         plots
     }
 
-    /// A series for each contender, so that each has one colour in all plots.
-    fn series(&self, rows: &[&Row], mark: Mark, at: impl Fn(&Row) -> (f64, f64)) -> Vec<Series> {
+    /// A series for each contender. `at` gives a row's x, its y and the standard error of that.
+    fn series(
+        &self,
+        rows: &[&Row],
+        mark: Mark,
+        at: impl Fn(&Row) -> (f64, f64, f64),
+    ) -> Vec<Series> {
         let of = |(index, contender): (usize, &Contender)| {
             let mut points: Vec<_> =
                 rows.iter().filter(|row| row.contender == index).map(|row| at(row)).collect();
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
-            Series { label: contender.name.clone(), mark, points }
+            let (points, errors) = points.into_iter().map(|(x, y, error)| ((x, y), error)).unzip();
+            Series { errors, ..Series::new(&contender.name, mark, points) }
         };
         self.contenders.iter().enumerate().map(of).collect()
     }
@@ -183,7 +189,11 @@ impl ChannelResults {
     fn error_plot(&self, rows: &[&Row]) -> String {
         let title = &format!("Packets of {} symbols, {} decoder", rows[0].symbols, rows[0].decoder);
         let at = |row: &Row| {
-            (row.noise().level.as_f64().unwrap_or(0.0), row.outcome.symbol_error_rate.mean)
+            (
+                row.noise().level.as_f64().unwrap_or(0.0),
+                row.outcome.symbol_error_rate.mean,
+                row.outcome.symbol_error_rate.std_error,
+            )
         };
         let series = self.series(rows, Mark::Curve, at);
         let is_rate = matches!(rows[0].channel, Channel::Flip(_));
@@ -202,7 +212,9 @@ impl ChannelResults {
         let (Noise { level, axis, .. }, Row { symbols, decoder, .. }) = (rows[0].noise(), rows[0]);
         let title = &format!("Packets of {symbols} symbols, {decoder} decoder, {axis}: {level}");
         let series = self.series(rows, Mark::Dot, |row| {
-            (row.overhead_percent, row.outcome.lost.mean + row.outcome.wrong.mean)
+            // The error of a sum is at most the sum of the errors.
+            let Outcome { lost, wrong, .. } = row.outcome;
+            (row.overhead_percent, lost.mean + wrong.mean, lost.std_error + wrong.std_error)
         });
         let (x_label, y_label) = ("extra size over a Huffman code (%)", "symbols lost or wrong");
         Chart { title, x_label, y_label, scales: [Scale::Linear; 2], series }.svg()
@@ -215,9 +227,9 @@ impl ChannelResults {
         let decoder = self.rows.iter().rfind(is_alike).map_or(middle.decoder, |row| row.decoder);
         let phrase = |row: &Row| {
             format!(
-                "{} {:.1}%",
+                "{} {}%",
                 self.contenders[row.contender].name,
-                100.0 * row.outcome.symbol_error_rate.mean
+                decimal(100.0 * row.outcome.symbol_error_rate.mean, 1)
             )
         };
         let phrases: Vec<String> = self
@@ -236,7 +248,9 @@ impl ChannelResults {
         for (plot, svg) in self.plots() {
             page.figure(&format!("{name}-{plot}"), svg)?;
         }
+        page.paragraph("Error bars reach two standard errors to each side.");
         page.table(name, &self.listing(), &[])?;
+        page.keep("codes", self.json().remove("codes").unwrap_or_default());
         page.data(name, &self.grid())
     }
 }

@@ -1,7 +1,9 @@
 //! Knows the results of earlier runs by their contents, since no release marks them.
 
 /// The first headings of each table that a step writes, in lower case and without punctuation.
-const HEADINGS: [&str; 10] = [
+const HEADINGS: [&str; 12] = [
+    "channel level symbols",
+    "channel symbols decoder",
     "figure value",
     "symbol weight length codeword",
     "lengths codes",
@@ -31,6 +33,7 @@ pub fn is_earlier_result(name: &str, contents: &str) -> bool {
             let is_chart = first.starts_with("<svg width=\"760\" height=");
             return is_chart || first.ends_with("font-size=\"13\" text-anchor=\"middle\">");
         }
+        Some("json") => return contents.starts_with(super::report::RECORD_START),
         Some("html") => {
             return contents.starts_with("<!doctype html>")
                 && contents.contains("<div class=\"verdict\"><ul>");

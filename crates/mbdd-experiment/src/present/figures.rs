@@ -54,6 +54,12 @@ pub fn figures(table: &CodeTable, profile: &Profile) -> Map<String, Value> {
     figures
 }
 
+/// The key `lower_bound`: the least symbol delay of any code with a table's lengths that
+/// resynchronises. It is null if the table's own code is incomplete, or does not resynchronise.
+pub fn bound_figure(table: &CodeTable) -> Map<String, Value> {
+    record(json!({ BOUND: mbdd_exact::lower_bound_for(table.code(), table.source()) }))
+}
+
 /// What a simulation measured.
 pub fn estimate_figures(estimate: &Estimate) -> Map<String, Value> {
     record(json!({
@@ -86,7 +92,8 @@ pub fn found_table(table: &CodeTable, found: &Found) -> Result<CodeTable, Error>
 
 /// The [`figures`] of the code that a search found for `table`, beside the canonical code's delay.
 pub fn search_figures(table: &CodeTable, found: &Found) -> Result<Map<String, Value>, Error> {
-    let mut figures = figures(&found_table(table, found)?, &found.profile);
+    let table = found_table(table, found)?;
+    let mut figures = figures(&table, &found.profile);
     let (own, canonical) = (found.profile.delay.mean_delay, found.canonical.mean_delay);
     figures.extend(record(json!({
         "method": found.method.to_string(),
@@ -104,11 +111,15 @@ pub fn search_figures(table: &CodeTable, found: &Found) -> Result<Map<String, Va
             "held_out_symbol_delay": sample.held_out.and_then(|tally| tally.symbol_delay()),
         })));
     }
+    figures.extend(bound_figure(&table));
+    figures.insert("meets_lower_bound".into(), found.meets_lower_bound.into());
     Ok(figures)
 }
 
 /// The keys under which a row of a frontier holds a second code.
 const SIDE_ROWS: [&str; 2] = ["suffix_ordered", "robust"];
+
+const BOUND: &str = "lower_bound";
 
 const FRONTIER_KEYS: [&str; 11] = [
     "row",
@@ -148,7 +159,9 @@ pub fn frontier_figures(
             "overhead_percent": point.overhead_percent,
             "proven_optimal": point.proven_optimal,
         }));
-        row.extend(figures(&found_table(table, &frontier.found(point))?, &point.profile));
+        let own = found_table(table, &frontier.found(point))?;
+        row.extend(figures(&own, &point.profile));
+        row.extend(bound_figure(&own));
         match rows.last_mut().filter(|_| number.is_none()) {
             Some(main) => {
                 let key = SIDE_ROWS[usize::from(point.family == Family::FixFree)];
@@ -169,11 +182,17 @@ pub fn frontier_grid(rows: &[Map<String, Value>]) -> Grid {
         (SIDE_ROWS[1], "spoiled_symbols"),
     ];
     let added = ADDED.map(|(side, key)| format!("{side}_{key}"));
-    let mut grid = Grid::new(FRONTIER_KEYS.into_iter().chain(added.iter().map(String::as_str)));
+    let mut grid =
+        Grid::new(FRONTIER_KEYS.into_iter().chain(added.iter().map(String::as_str)).chain([BOUND]));
     for row in rows {
         let own = FRONTIER_KEYS.map(|key| row.get(key));
         let sides = ADDED.map(|(side, key)| row.get(side)?.get(key));
-        grid.push(own.into_iter().chain(sides).map(|value| value.map_or(Cell::Empty, Cell::from)));
+        grid.push(
+            own.into_iter()
+                .chain(sides)
+                .chain([row.get(BOUND)])
+                .map(|value| value.map_or(Cell::Empty, Cell::from)),
+        );
     }
     grid
 }
@@ -185,5 +204,5 @@ pub fn frontier_listing(rows: &[Map<String, Value>]) -> Grid {
         listed.push(row.clone());
         listed.extend(SIDE_ROWS.iter().filter_map(|&key| row.get(key)?.as_object().cloned()));
     }
-    Grid::of_records(&FRONTIER_KEYS, &listed)
+    Grid::of_records(&[&FRONTIER_KEYS[..], &[BOUND]].concat(), &listed)
 }

@@ -1,5 +1,7 @@
 //! Results as figures, tables, plots and a page.
 
+mod axis;
+pub(crate) mod bounds;
 pub(crate) mod channel;
 pub(crate) mod earlier;
 pub(crate) mod figures;
@@ -7,5 +9,6 @@ pub(crate) mod paper;
 pub(crate) mod plot;
 pub(crate) mod ranges;
 pub(crate) mod report;
+mod style;
 pub(crate) mod trace;
 pub(crate) mod tree;

@@ -1,21 +1,12 @@
 //! Charts, as SVG.
 
-use std::{error::Error, ops::Range};
+use std::error::Error;
 
 use mbdd_search::{Family, Frontier, Objective, Point};
 use plotters::{coord::Shift, prelude::*};
 
-/// Colours that stay apart for colour-blind readers.
-const COLOURS: [RGBColor; 7] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(60, 60, 60),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-];
-const GUIDE_COLOUR: RGBColor = RGBColor(130, 130, 130);
+pub(crate) use super::axis::Scale;
+use super::{axis::Axis, style::Style};
 
 // In pixels. The legend stands below the plot, where it can hide nothing.
 const WIDTH: u32 = 760;
@@ -24,48 +15,10 @@ const LEGEND_LINE: u32 = 24;
 const LEGEND_MARGIN: u32 = 78;
 const CHARACTER_WIDTH: u32 = 8;
 const DOT_RADIUS: i32 = 5;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Scale {
-    Linear,
-    /// Points at zero are left out.
-    Log,
-}
-
-impl Scale {
-    /// Where a value lies on the axis.
-    fn place(self, value: f64) -> Option<f64> {
-        match self {
-            Self::Linear => Some(value),
-            Self::Log => (value > 0.0).then(|| value.log10()),
-        }
-    }
-
-    /// The axis for these places, and the most ticks on it.
-    fn axis(self, places: impl Iterator<Item = f64>) -> (Range<f64>, usize) {
-        let span =
-            places.map(|value| value..value).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
-        let Range { mut start, mut end } = span.unwrap_or(0.0..1.0);
-        let mut ticks = 11;
-        if self == Self::Log {
-            (start, end) = (start.floor(), end.ceil());
-            ticks = (end - start) as usize + 2;
-        }
-        let is_wide = end - start > 1e-9 * end.abs();
-        let margin = if is_wide { 0.05 * (end - start) } else { 0.5 + 0.01 * end.abs() };
-        (start - margin..end + margin, ticks)
-    }
-
-    fn label(self, place: f64) -> String {
-        let plain = |value: f64| ((value * 1e6).round() / 1e6 + 0.0).to_string();
-        match self {
-            Self::Linear => plain(place),
-            Self::Log if place.fract() != 0.0 => String::new(),
-            Self::Log if place < -4.0 => format!("1e{place}"),
-            Self::Log => plain(10f64.powf(place)),
-        }
-    }
-}
+/// Half the width of an error bar's end.
+const CAP: i32 = 4;
+/// More outlines around one marker would hide its neighbours.
+const MAX_OUTLINES: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mark {
@@ -76,6 +29,8 @@ pub(crate) enum Mark {
     Guide,
     /// One of a few points.
     Dot,
+    /// One of some dozens, which may overlap.
+    Point,
     /// One of a cloud.
     Speck,
 }
@@ -84,6 +39,20 @@ pub(crate) struct Series {
     pub label: String,
     pub mark: Mark,
     pub points: Vec<(f64, f64)>,
+    /// The standard error of each point's y, if there is any.
+    pub errors: Vec<f64>,
+}
+
+impl Series {
+    pub fn new(label: impl Into<String>, mark: Mark, points: Vec<(f64, f64)>) -> Self {
+        Self { label: label.into(), mark, points, errors: Vec::new() }
+    }
+
+    /// For each point with an error, its x and the ends of its bar: two standard errors to each side.
+    fn bars(&self) -> impl Iterator<Item = (f64, [f64; 2])> + Clone {
+        let with_error = self.points.iter().zip(&self.errors).filter(|(_, error)| **error > 0.0);
+        with_error.map(|(&(x, y), error)| (x, [(y - 2.0 * error).max(0.0), y + 2.0 * error]))
+    }
 }
 
 pub(crate) struct Chart<'a> {
@@ -102,34 +71,28 @@ impl Chart<'_> {
         svg
     }
 
-    /// A series' points, on the scale of the axes.
-    fn points(&self, series: &Series) -> Vec<(f64, f64)> {
-        let [x_scale, y_scale] = self.scales;
-        let scaled = |&(x, y): &(f64, f64)| x_scale.place(x).zip(y_scale.place(y));
-        series.points.iter().filter_map(scaled).collect()
-    }
-
-    /// Each series with its colour.
-    fn coloured(&self) -> impl Iterator<Item = (&Series, RGBColor)> {
-        let mut colours = COLOURS.into_iter().cycle();
-        let own =
-            move |series: &Series| if series.mark == Mark::Guide { None } else { colours.next() };
-        self.series.iter().zip(self.series.iter().map(own).map(|own| own.unwrap_or(GUIDE_COLOUR)))
+    /// Each series with its style.
+    fn styled(&self) -> impl Iterator<Item = (&Series, Style)> {
+        let labels = self
+            .series
+            .iter()
+            .map(|series| (series.mark != Mark::Guide).then_some(series.label.as_str()));
+        self.series.iter().zip(Style::for_labels(labels))
     }
 
     /// The series in the legend, each with the start of its entry.
-    fn legend(&self) -> Vec<(&Series, RGBColor, (i32, i32))> {
+    fn legend(&self) -> Vec<(&Series, Style, (i32, i32))> {
         let (mut x, mut y) = (LEGEND_MARGIN, LEGEND_LINE / 3);
         let named = self
-            .coloured()
+            .styled()
             .filter(|(series, _)| !series.label.is_empty() && !series.points.is_empty());
         let mut entries = Vec::new();
-        for (series, colour) in named {
+        for (series, style) in named {
             let width = 44 + CHARACTER_WIDTH * series.label.chars().count() as u32;
             if x + width > WIDTH {
                 (x, y) = (LEGEND_MARGIN, y + LEGEND_LINE);
             }
-            entries.push((series, colour, (x as i32, y as i32)));
+            entries.push((series, style, (x as i32, y as i32)));
             x += width;
         }
         entries
@@ -143,14 +106,15 @@ impl Chart<'_> {
         area.fill(&WHITE)?;
         let (above, below) = area.split_vertically(PLOT_HEIGHT);
         self.draw_plot(&above)?;
-        for (series, colour, (x, y)) in legend {
-            match series.mark {
-                Mark::Dot | Mark::Speck => {
-                    below.draw(&Circle::new((x + 9, y), DOT_RADIUS, colour.filled()))?
-                }
-                _ => {
-                    below.draw(&PathElement::new([(x, y), (x + 18, y)], colour.stroke_width(2)))?
-                }
+        for (series, style, (x, y)) in legend {
+            if !matches!(series.mark, Mark::Dot | Mark::Point | Mark::Speck) {
+                below.draw(&PathElement::new(
+                    [(x - 2, y), (x + 20, y)],
+                    style.colour.stroke_width(2),
+                ))?;
+            }
+            if !matches!(series.mark, Mark::Line | Mark::Guide) {
+                below.draw(&Polygon::new(style.outline((x + 9, y), DOT_RADIUS), style.colour))?;
             }
             below.draw(&Text::new(&*series.label, (x + 24, y - 6), ("sans-serif", 16)))?;
         }
@@ -158,56 +122,73 @@ impl Chart<'_> {
     }
 
     fn draw_plot(&self, area: &DrawingArea<SVGBackend, Shift>) -> Result<(), Box<dyn Error>> {
-        let [x_scale, y_scale] = self.scales;
-        let points = || self.series.iter().flat_map(|series| self.points(series));
-        let (x_range, x_ticks) = x_scale.axis(points().map(|(x, _)| x));
-        let (y_range, y_ticks) = y_scale.axis(points().map(|(_, y)| y));
+        let points = self.series.iter().flat_map(|series| series.points.iter().copied());
+        let tops = self.series.iter().flat_map(Series::bars).map(|(_, [_, top])| top);
+        let across = Axis::new(self.scales[0], points.clone().map(|(x, _)| x));
+        let up = Axis::new(self.scales[1], points.map(|(_, y)| y).chain(tops));
+        let place = |(x, y): (f64, f64)| (across.place(x), up.place(y).max(up.range.start));
         let mut chart = ChartBuilder::on(area)
             .caption(self.title, ("sans-serif", 20))
             .margin(14)
             .x_label_area_size(48)
             .y_label_area_size(64)
-            .build_cartesian_2d(x_range, y_range)?;
+            .build_cartesian_2d(across.range.clone(), up.range.clone())?;
         (chart.configure_mesh().x_desc(self.x_label).y_desc(self.y_label))
-            .x_labels(x_ticks)
-            .y_labels(y_ticks)
-            .x_label_formatter(&|&place| x_scale.label(place))
-            .y_label_formatter(&|&place| y_scale.label(place))
+            .x_labels(across.most_ticks)
+            .y_labels(up.most_ticks)
+            .x_label_formatter(&|&place| across.label(place))
+            .y_label_formatter(&|&place| up.label(place))
             .label_style(("sans-serif", 16))
             .max_light_lines(0)
             .bold_line_style(BLACK.mix(0.08))
             .draw()?;
 
-        // The pixels of the dots so far. A dot on others becomes a ring around them.
-        let mut dots: Vec<(i32, i32)> = Vec::new();
-        for (series, colour) in self.coloured() {
-            let points = self.points(series);
-            let line = |width| LineSeries::new(points.clone(), colour.stroke_width(width));
-            match series.mark {
-                Mark::Line => chart.draw_series(line(2))?,
-                Mark::Guide => chart.draw_series(line(1))?,
-                Mark::Speck => chart.draw_series(
-                    points.iter().map(|&at| Circle::new(at, 2, colour.mix(0.55).filled())),
-                )?,
-                Mark::Curve => chart.draw_series(line(2).point_size(3))?,
-                Mark::Dot => {
-                    let dot = |&at: &(f64, f64)| {
-                        let (x, y) = chart.backend_coord(&at);
-                        let is_under = |other: &&(i32, i32)| {
-                            (other.0 - x).pow(2) + (other.1 - y).pow(2) < DOT_RADIUS.pow(2)
-                        };
-                        let under = dots.iter().filter(is_under).count() as i32;
-                        dots.push((x, y));
-                        Circle::new(
-                            at,
-                            DOT_RADIUS + 3 * under,
-                            if under == 0 { colour.filled() } else { colour.stroke_width(2) },
-                        )
-                    };
-                    let circles: Vec<_> = points.iter().map(dot).collect();
-                    chart.draw_series(circles)?
-                }
+        // The pixels of the markers so far. One on others becomes an outline around them.
+        let mut marked: Vec<(i32, i32)> = Vec::new();
+        for (series, style) in self.styled() {
+            let pixel = |point: (f64, f64)| chart.backend_coord(&place(point));
+            let pixels: Vec<(i32, i32)> = series.points.iter().copied().map(pixel).collect();
+            let stroke = |path: Vec<(i32, i32)>, width| {
+                area.draw(&PathElement::new(path, style.colour.stroke_width(width)))
             };
+            match series.mark {
+                Mark::Line | Mark::Curve => stroke(pixels.clone(), 2)?,
+                Mark::Guide => stroke(pixels.clone(), 1)?,
+                Mark::Point | Mark::Speck => {
+                    let radius = if series.mark == Mark::Point { DOT_RADIUS - 1 } else { 2 };
+                    pixels.iter().try_for_each(|&at| {
+                        area.draw(&Polygon::new(style.outline(at, radius), style.colour.mix(0.55)))
+                    })?;
+                }
+                Mark::Dot => {}
+            }
+            for (x, ends) in series.bars() {
+                let [(x, low), (_, high)] = ends.map(|y| pixel((x, y)));
+                stroke(
+                    vec![
+                        (x - CAP, low),
+                        (x + CAP, low),
+                        (x, low),
+                        (x, high),
+                        (x - CAP, high),
+                        (x + CAP, high),
+                    ],
+                    1,
+                )?;
+            }
+            for &(x, y) in pixels.iter().filter(|_| matches!(series.mark, Mark::Curve | Mark::Dot))
+            {
+                let is_under = |other: &&(i32, i32)| {
+                    (other.0 - x).pow(2) + (other.1 - y).pow(2) < DOT_RADIUS.pow(2)
+                };
+                let under = marked.iter().filter(is_under).count().min(MAX_OUTLINES) as i32;
+                let outline = style.outline((x, y), DOT_RADIUS + 3 * under);
+                match under {
+                    0 => area.draw(&Polygon::new(outline, style.colour))?,
+                    _ => stroke([&outline[..], &outline[..2]].concat(), 1)?,
+                }
+                marked.push((x, y));
+            }
         }
         Ok(())
     }
@@ -222,21 +203,30 @@ pub fn frontier_plot(frontier: &Frontier) -> String {
         let (from, to) = (at(&pair[0]), at(&pair[1]));
         [from, (to.0, from.1), to]
     });
-    let mut series =
-        vec![Series { label: String::new(), mark: Mark::Guide, points: stairs.collect() }];
+    let is_mean = frontier.objective() == Objective::MeanDelay;
+    let dots = |label: String, points: Vec<&Point>| Series {
+        errors: points
+            .iter()
+            .map(|point| point.profile.delay.std_error.filter(|_| is_mean).unwrap_or(0.0))
+            .collect(),
+        ..Series::new(label, Mark::Dot, points.into_iter().map(at).collect())
+    };
+    let mut series = vec![Series::new("", Mark::Guide, stairs.collect())];
     for family in [Family::Huffman, Family::Relaxed, Family::FixFree, Family::Canonical] {
-        let points =
-            frontier.points().iter().filter(|point| point.family == family).map(at).collect();
-        series.push(Series { label: family.to_string(), mark: Mark::Dot, points });
+        series.push(dots(
+            family.to_string(),
+            frontier.points().iter().filter(|point| point.family == family).collect(),
+        ));
     }
-    let suffix_ordered = vec![at(frontier.suffix_ordered())];
-    series.push(Series { label: "suffix-ordered".into(), mark: Mark::Dot, points: suffix_ordered });
+    series.push(dots("suffix-ordered".into(), vec![frontier.suffix_ordered()]));
     if let Some(robust) = frontier.robust() {
         let spoiled = robust.profile.spoiled_symbols.unwrap_or_default();
-        let label = format!("fix-free, an error spoils {spoiled:.0} symbols");
-        series.push(Series { label, mark: Mark::Dot, points: vec![at(robust)] });
+        series.push(dots(
+            format!("robust: fix-free, an error spoils {spoiled:.0} symbols"),
+            vec![robust],
+        ));
     }
-    let is_mean = frontier.objective() == Objective::MeanDelay;
+
     Chart {
         title: "Size against delay",
         x_label: "extra size over a Huffman code (%)",

@@ -2,7 +2,9 @@
 
 use mbdd_table::{CodeTable, Export, Grid, Markup};
 use serde::Deserialize;
+use serde_json::Value;
 
+use super::figures::Record;
 use crate::Error;
 
 /// The results of a run.
@@ -10,9 +12,22 @@ use crate::Error;
 pub struct Report {
     files: Vec<(String, String)>,
     verdict: Vec<String>,
+    record: String,
 }
 
+/// The name under which [`Report::record`] is stored beside the files.
+pub const RECORD_NAME: &str = "record.json";
+/// What a record starts with, before the version.
+pub(crate) const RECORD_START: &str = "{\"mbdd\":";
+
 impl Report {
+    /// The run as JSON: the version, each config with the files that it read, and each step's settings,
+    /// codewords and results at full precision. [`Experiment::read_all`](crate::Experiment::read_all)
+    /// can run it again from that alone.
+    pub fn record(&self) -> &str {
+        &self.record
+    }
+
     /// The name and the contents of each file.
     pub fn files(&self) -> impl Iterator<Item = (&str, &str)> {
         self.files.iter().map(|(name, contents)| (name.as_str(), contents.as_str()))
@@ -53,6 +68,8 @@ pub(crate) struct Page {
     contents: String,
     body: String,
     sections: usize,
+    /// Each experiment so far, and its steps.
+    records: Vec<(Record, Vec<Record>)>,
 }
 
 fn html(text: &str) -> String {
@@ -75,6 +92,23 @@ impl Page {
             (self.title, self.introduction) = (Some(html(title)), description);
         } else {
             self.body += &format!("<h1>{}</h1>\n{description}", html(title));
+        }
+    }
+
+    /// Starts an experiment's part of the record.
+    pub fn record_experiment(&mut self, source: Record) {
+        self.records.push((source, Vec::new()));
+    }
+
+    /// Starts a step's.
+    pub fn begin_record(&mut self, settings: Record) {
+        self.records.last_mut().into_iter().for_each(|(_, steps)| steps.push(settings.clone()));
+    }
+
+    /// Adds a result to the step's record.
+    pub fn keep(&mut self, name: &str, result: impl Into<Value>) {
+        if let Some(step) = self.records.last_mut().and_then(|(_, steps)| steps.last_mut()) {
+            step.entry("results").or_insert(Record::new().into())[name] = result.into();
         }
     }
 
@@ -138,6 +172,7 @@ impl Page {
 
     /// A table for programs.
     pub fn data(&mut self, name: &str, grid: &Grid) -> Result<(), Error> {
+        self.keep(name, grid.to_json());
         self.file(Output::Csv, format!("{name}.csv"), grid.render(Markup::Csv))
     }
 
@@ -146,6 +181,7 @@ impl Page {
     }
 
     pub fn code(&mut self, name: &str, table: &CodeTable) -> Result<(), Error> {
+        self.keep(&format!("{name}.toml"), table.to_json());
         self.file(Output::Toml, format!("{name}.toml"), table.export(&Export::Toml))
     }
 
@@ -191,6 +227,15 @@ impl Page {
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
              <title>{title}</title>\n<style>\n{style}</style>\n<h1>{title}</h1>\n{introduction}{opening}\
              <div class=\"verdict\">{verdict}</div>\n<nav><ol>\n{contents}</ol></nav>\n{body}</html>\n"
+        );
+        let experiment = |(mut source, steps): (Record, Vec<Record>)| {
+            source.insert("steps".into(), steps.into());
+            source
+        };
+        let experiments: Value = self.records.into_iter().map(experiment).collect();
+        report.record = format!(
+            "{RECORD_START}\"{}\",\"experiments\":{experiments}}}\n",
+            env!("CARGO_PKG_VERSION")
         );
         if self.wants_html {
             report.files.push(("index.html".into(), page));

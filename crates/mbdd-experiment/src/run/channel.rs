@@ -1,11 +1,14 @@
 //! Several codes of one source, over several channels and through several decoders.
 
-use std::collections::HashMap;
+use std::{
+    cmp::Reverse,
+    collections::{HashMap, HashSet},
+};
 
 use huffcode::PrefixCode;
 use mbdd_channel::{Channel, Decoder, Link, Scheme, Trial};
-use mbdd_search::{Lengths, Limits, Search};
-use mbdd_table::CodeTable;
+use mbdd_search::{Lengths, Limits, ROBUST_SPOILED, Search};
+use mbdd_table::{CodeTable, Column, Inputs, Reader};
 
 use super::{config::StepKeys, files::Files};
 use crate::{
@@ -14,9 +17,19 @@ use crate::{
 };
 
 /// The families that a [`ChannelStudy`] can find for itself. `huffman` is the Huffman code of least
-/// delay, and `girod` is the canonical code in Girod's scheme.
-pub const RIVALS: &[&str] =
-    &["canonical", "suffix-ordered", "huffman", "fix-free", "symmetric", "distance-2", "girod"];
+/// delay, `girod` is the canonical code in Girod's scheme, and `robust` is the smallest fix-free code
+/// in which a flipped bit spoils few symbols.
+pub const RIVALS: &[&str] = &[
+    "canonical",
+    "suffix-ordered",
+    "huffman",
+    "fix-free",
+    "symmetric",
+    "distance-2",
+    "girod",
+    ROBUST,
+];
+const ROBUST: &str = "robust";
 
 /// A comparison of codes on noisy channels.
 #[derive(Clone, Debug)]
@@ -33,6 +46,7 @@ pub struct ChannelStudy {
     decoders: Vec<Decoder>,
     families: Vec<String>,
     given: Vec<(String, PrefixCode)>,
+    max_spoiled: Option<f64>,
 }
 
 impl ChannelStudy {
@@ -53,6 +67,7 @@ impl ChannelStudy {
             decoders: Vec::new(),
             families: Vec::new(),
             given: Vec::new(),
+            max_spoiled: None,
         }
     }
 
@@ -66,9 +81,53 @@ impl ChannelStudy {
         Self { decoders, ..self }
     }
 
-    /// Those of the [`RIVALS`] to try. With none of them and no code, all are.
+    /// Those of the [`RIVALS`] to try. With none of them and no code, all but `robust` are.
     pub fn families(self, families: Vec<String>) -> Self {
         Self { families, ..self }
+    }
+
+    /// Adds the family `robust`, with this limit on the symbols that a flipped bit spoils on average.
+    pub fn max_spoiled(self, symbols: impl Into<Option<f64>>) -> Self {
+        Self { max_spoiled: symbols.into(), ..self }
+    }
+
+    /// The table for a study of some codes that has no source of its own. Where the codes' weights
+    /// differ it has their mean, so that their order is of no account.
+    pub fn common_source(tables: &[CodeTable]) -> Result<CodeTable, Error> {
+        let is_named = tables.iter().all(CodeTable::has_labels);
+        let labels =
+            |table: &CodeTable| table.labels().iter().map(ToString::to_string).collect::<Vec<_>>();
+        let first = tables
+            .iter()
+            .min_by_key(|table| (Reverse(table.labels().len()), labels(table)))
+            .ok_or(huffcode::Error::Empty)?;
+        let is_like_first = |table: &CodeTable| {
+            (table.source(), table.code().lengths()) == (first.source(), first.code().lengths())
+        };
+        if tables.iter().all(is_like_first) {
+            return Ok(first.clone());
+        }
+        let places: HashMap<String, usize> = labels(first).into_iter().zip(0..).collect();
+        let mut shares = vec![Vec::new(); first.labels().len()];
+        for table in tables {
+            for (index, (label, &share)) in
+                labels(table).iter().zip(table.source().probabilities()).enumerate()
+            {
+                let place = if is_named { places.get(label).copied() } else { Some(index) };
+                place.into_iter().for_each(|place| shares[place].push(share));
+            }
+        }
+        // A sum's last bit depends on its order.
+        shares.iter_mut().for_each(|shares| shares.sort_by(f64::total_cmp));
+        let mut lists = first.to_json();
+        lists.retain(|key, _| key == "symbols" && is_named);
+        lists.insert(
+            "weights".into(),
+            shares.iter().map(|shares| shares.iter().sum::<f64>() / tables.len() as f64).collect(),
+        );
+        let weights = Reader::new(Column::Weight)
+            .parse(serde_json::Value::from(lists).to_string().as_bytes())?;
+        Ok(Inputs::new().weights(weights).resolve()?)
     }
 
     /// Adds a code under a name. Its table must have the study's symbols, in any order.
@@ -86,15 +145,23 @@ impl ChannelStudy {
         Ok(self)
     }
 
+    pub(crate) fn table(&self) -> &CodeTable {
+        &self.table
+    }
+
     pub(crate) fn shorten(&mut self) {
         self.packets = (self.packets / 20).max(self.packets.min(100));
     }
 
     fn chosen_families(&self) -> Vec<&str> {
-        match self.families.is_empty() && self.given.is_empty() {
-            true => RIVALS.to_vec(),
+        let mut families: Vec<&str> = match self.families.is_empty() && self.given.is_empty() {
+            true => RIVALS.iter().copied().filter(|&family| family != ROBUST).collect(),
             false => self.families.iter().map(String::as_str).collect(),
-        }
+        };
+        families.extend(self.max_spoiled.map(|_| ROBUST));
+        let mut seen = HashSet::new();
+        families.retain(|&family| seen.insert(family));
+        families
     }
 
     /// Each trial for a code.
@@ -127,6 +194,9 @@ impl ChannelStudy {
         if let Some(unknown) = self.families.iter().find(|name| !RIVALS.contains(&name.as_str())) {
             return Err(Error::config(format!("{unknown:?} is not one of {}", RIVALS.join(", "))));
         }
+        if self.max_spoiled.is_some_and(|limit| !(1.0..).contains(&limit)) {
+            return Err(Error::config("a flipped bit spoils at least one symbol: allow 1 or more"));
+        }
         if self.given.is_empty()
             && self.families == ["girod"]
             && self.trials(Scheme::Girod).is_empty()
@@ -150,6 +220,7 @@ impl ChannelStudy {
             "fix-free" => within(fix_free)?,
             "symmetric" => within(fix_free.symmetric(true))?,
             "distance-2" => within(fix_free.min_distance(2))?,
+            ROBUST => within(fix_free.max_spoiled(self.max_spoiled.unwrap_or(ROBUST_SPOILED)))?,
             _ => PrefixCode::canonical(&lengths),
         };
         let scheme = if family == "girod" { Scheme::Girod } else { Scheme::Plain };
@@ -170,7 +241,16 @@ impl ChannelStudy {
             .cloned()
             .map(|(name, code)| Ok(Contender { name, code, scheme: Scheme::Plain }));
         let rivals = self.chosen_families().into_iter().map(|family| self.rival(family, search));
-        let contenders: Vec<Contender> = rivals.chain(given).collect::<Result<_, _>>()?;
+        let mut contenders: Vec<Contender> = rivals.chain(given).collect::<Result<_, _>>()?;
+        let mut names = HashSet::new();
+        for Contender { name, .. } in &mut contenders {
+            let numbered = (2..).map(|number| format!("{name} ({number})"));
+            *name = [name.clone()]
+                .into_iter()
+                .chain(numbered)
+                .find(|name| names.insert(name.clone()))
+                .unwrap_or_default();
+        }
         let mut plan = Vec::new();
         for (index, Contender { code, scheme, .. }) in contenders.iter().enumerate() {
             let link = Link::new(code, *scheme, self.table.source())?;
@@ -205,6 +285,7 @@ pub(super) fn configured(
     keys: &StepKeys,
     files: &mut Files,
     seed: u64,
+    usual_symbols: Option<u64>,
 ) -> Result<ChannelStudy, Error> {
     let erasures = keys.erase.0.iter().copied().map(Channel::Erase);
     let flips = keys.flip.0.iter().copied().map(Channel::Flip);
@@ -214,12 +295,15 @@ pub(super) fn configured(
         keys.symbols.as_ref().map(|list| list.0.iter().map(|&count| count as usize).collect());
     let mut study = ChannelStudy::new(keys.code_table(files)?, keys.max_length, channels)
         .packets(
-            symbols.unwrap_or(vec![ChannelStudy::DEFAULT_SYMBOLS]),
+            symbols.unwrap_or(vec![
+                usual_symbols.map_or(ChannelStudy::DEFAULT_SYMBOLS, |count| count as usize),
+            ]),
             keys.packets.unwrap_or(ChannelStudy::DEFAULT_PACKETS),
             seed,
         )
         .decoders(keys.decoders.iter().flat_map(|list| &list.0).map(|named| named.0).collect())
-        .families(keys.families.clone().unwrap_or_default().0);
+        .families(keys.families.clone().unwrap_or_default().0)
+        .max_spoiled(keys.max_spoiled);
     for (name, code) in &keys.codes {
         let table = keys.table_with(Some(code), files)?;
         study = study.code(name, &table)?;

@@ -53,8 +53,17 @@ impl Kind {
         const SEARCH: &[&str] = &["effort", "objective", "seed"];
         const LIMITS: &[&str] =
             &["max_overhead", "max_delay", "max_spoiled", "symmetric", "min_distance"];
-        const CHANNEL: &[&str] =
-            &["erase", "flip", "awgn", "symbols", "packets", "decoders", "families", "codes"];
+        const CHANNEL: &[&str] = &[
+            "erase",
+            "flip",
+            "awgn",
+            "symbols",
+            "packets",
+            "decoders",
+            "families",
+            "codes",
+            "max_spoiled",
+        ];
         let (name, keys): (_, &[&[&str]]) = match self {
             Self::Table => (
                 "table",

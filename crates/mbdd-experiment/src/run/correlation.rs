@@ -78,7 +78,7 @@ pub(super) fn run(
             points.dedup();
             let label =
                 group.alphabet_size.map_or("codes".into(), |size| format!("{size} symbols"));
-            Series { label, mark: Mark::Speck, points }
+            Series::new(label, Mark::Speck, points)
         });
         let series = series.collect();
         let title = &format!("Delay against {}", x_label.split(" (").next().unwrap_or(x_label));

@@ -3,10 +3,19 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use super::{config, files::Files, step::Step, tracker::Tracker};
+use super::{
+    config,
+    files::Files,
+    origin::{self, Origin},
+    step::Step,
+    tracker::Tracker,
+};
 use crate::{
     Error, Report,
-    present::report::{Output, Page},
+    present::{
+        figures::record,
+        report::{Output, Page},
+    },
 };
 
 macro_rules! embedded {
@@ -36,6 +45,7 @@ pub struct Experiment {
     steps: Vec<Step>,
     inputs: Vec<PathBuf>,
     notes: Vec<String>,
+    origin: Origin,
 }
 
 impl Experiment {
@@ -61,11 +71,47 @@ impl Experiment {
 
     /// Reads the text of a config, whose paths are relative to `base`.
     pub fn parse(text: &str, base: &Path) -> Result<Self, Error> {
+        Self::with_files(text, Files::new(base))
+    }
+
+    /// Reads a config, or all the experiments in the [record](Report::record) of an earlier run, whose
+    /// name ends in `.json`.
+    pub fn read_all(path: &Path) -> Result<Vec<Self>, Error> {
+        if path.extension().is_none_or(|ending| ending != "json") {
+            return Ok(vec![Self::read(path)?]);
+        }
+        let read = || {
+            let origins = origin::of_record(File::open(path).map_err(mbdd_table::Error::Io)?)?;
+            origins.iter().map(|origin| Self::again(origin, path)).collect::<Result<_, _>>()
+        };
+        read().map_err(|error| Error::InFile(path.into(), Box::new(error)))
+    }
+
+    fn again(origin: &Origin, record: &Path) -> Result<Self, Error> {
+        let folder = tempfile::tempdir().map_err(mbdd_table::Error::Io)?;
+        let mut files = Files::new(record.parent().unwrap_or(Path::new("")));
+        for (number, (name, contents)) in origin.inputs.iter().enumerate() {
+            let path = folder
+                .path()
+                .join(number.to_string())
+                .with_extension(Path::new(name).extension().unwrap_or_default());
+            if contents.write_to(&path).map_err(mbdd_table::Error::Io)? {
+                files.stand_ins.insert(name.clone(), path);
+            }
+        }
+        let experiment = Self {
+            path: Some(record.into()),
+            out: None,
+            ..Self::with_files(&origin.config, files)?
+        };
+        Ok(if origin.quick { experiment.quick() } else { experiment })
+    }
+
+    fn with_files(text: &str, mut files: Files) -> Result<Self, Error> {
         let config = config::parse(text)?;
         if config.step.is_empty() {
             return Err(Error::config("the config has no step: add a [[step]] with a `kind`"));
         }
-        let mut files = Files::new(base);
         let mut steps: Vec<Step> = Vec::new();
         for keys in &config.step {
             let line = config::line_at(text, keys.span().start);
@@ -81,6 +127,7 @@ impl Experiment {
             steps,
             inputs: files.paths,
             notes: files.notes,
+            origin: Origin { config: text.into(), quick: false, inputs: files.contents },
         })
     }
 
@@ -93,7 +140,9 @@ impl Experiment {
     /// A first look: a twentieth of the strings, and searches at low effort.
     #[must_use]
     pub fn quick(mut self) -> Self {
-        self.steps.iter_mut().for_each(Step::shorten);
+        if !std::mem::replace(&mut self.origin.quick, true) {
+            self.steps.iter_mut().for_each(Step::shorten);
+        }
         self
     }
 
@@ -127,6 +176,7 @@ pub fn run(
             experiment.description.as_deref(),
             experiment.outputs.as_deref(),
         );
+        page.record_experiment(record(serde_json::json!(experiment.origin)));
         for step in &experiment.steps {
             step.run(&mut page, &Tracker::new(step.name(), &progress)).map_err(|error| {
                 match &experiment.path {

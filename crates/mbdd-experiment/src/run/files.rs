@@ -1,6 +1,7 @@
 //! The tables and samples that a config names.
 
 use std::{
+    collections::BTreeMap,
     fs::File,
     io::{Seek, SeekFrom},
     path::{Path, PathBuf},
@@ -9,6 +10,7 @@ use std::{
 use huffcode::Symbol;
 use mbdd_table::{CodeTable, Column, ColumnOrder, Reader, Table};
 
+use super::origin::Contents;
 use crate::Error;
 
 /// Reads a config's inputs, and remembers them.
@@ -16,6 +18,10 @@ use crate::Error;
 pub(super) struct Files {
     base: PathBuf,
     pub paths: Vec<PathBuf>,
+    /// What the files held, by the paths that the config has for them.
+    pub contents: BTreeMap<String, Contents>,
+    /// Where those of a record have been written.
+    pub stand_ins: BTreeMap<String, PathBuf>,
     /// What the readers guessed.
     pub notes: Vec<String>,
     /// Whether a table has taken its columns from the key `columns`.
@@ -28,13 +34,18 @@ impl Files {
     }
 
     pub fn path(&self, relative: &str) -> PathBuf {
-        self.base.join(portable(relative))
+        self.stand_ins.get(relative).cloned().unwrap_or_else(|| self.base.join(portable(relative)))
+    }
+
+    fn remember(&mut self, relative: &str) {
+        self.contents.insert(relative.into(), Contents::of(&self.path(relative)));
+        self.paths.push(self.path(relative));
     }
 
     pub fn sample(&mut self, relative: &str, all_bytes: bool) -> Result<Table, Error> {
         let path = self.path(relative);
         let table = Table::read_sample(&path, all_bytes)?;
-        self.paths.push(path);
+        self.remember(relative);
         Ok(table)
     }
 
@@ -60,8 +71,14 @@ impl Files {
         let key = format!("{wanted}s");
         let table = match value {
             toml::Value::String(text) => {
-                self.paths.extend(Some(self.path(text)).filter(|path| path.is_file()));
-                reader.from_path_or_list(&portable(text), &self.base)?
+                if self.path(text).is_file() {
+                    self.remember(text);
+                }
+                let given = self
+                    .stand_ins
+                    .get(text)
+                    .map_or_else(|| portable(text), |path| path.display().to_string());
+                reader.from_path_or_list(&given, &self.base)?
             }
             _ => {
                 let document = toml::Table::from_iter([(key.clone(), value.clone())]);

@@ -7,6 +7,7 @@ mod correlation;
 pub(crate) mod experiment;
 mod files;
 mod one_code;
+mod origin;
 mod sampling;
 pub(crate) mod search;
 mod step;

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::sampling::Sampling;
 use crate::{
-    Error, Trace, TreeView, figures,
+    Error, Trace, TreeView, bound_figure, figures,
     present::{
         plot::{Chart, Mark, Scale, Series},
         report::Page,
@@ -35,8 +35,8 @@ pub(super) fn decision_plot(
     let long_run = Delay::of(table.code(), table.source())?.mean_delay;
     let guide = vec![(1.0, long_run), (points.len() as f64, long_run)];
     let series = vec![
-        Series { label: format!("long-run mean, {long_run:.3}"), mark: Mark::Guide, points: guide },
-        Series { label: "simulated".into(), mark: Mark::Line, points },
+        Series::new(format!("long-run mean, {long_run:.3}"), Mark::Guide, guide),
+        Series::new("simulated", Mark::Line, points),
     ];
     page.paragraph(&format!(
         "Simulated on {sampling}. The plot ends where fewer than 5% of the strings have another decision. \
@@ -90,6 +90,7 @@ pub(super) fn analyze(
         figures.insert("simulated_std_error".into(), json!(estimate.std_error));
         page.paragraph(&format!("Simulated on {sampling}."));
     }
+    figures.extend(bound_figure(table));
     page.finding(format!("{name}: the mean delay is {}.", described(profile.delay)));
     page.table_and_data(name, &Grid::of_figures(&figures))?;
     page.table_and_data(&format!("{name}-code"), &table.grid())

@@ -3,6 +3,7 @@
 use mbdd_search::{Effort, Limits, Search};
 use mbdd_sim::Simulation;
 use mbdd_table::CodeTable;
+use serde_json::json;
 
 use super::{
     anti_uniform,
@@ -17,7 +18,13 @@ use super::{
     table,
     tracker::Tracker,
 };
-use crate::{Error, Trace, present::report::Page};
+use crate::{
+    Error, Trace,
+    present::{
+        figures::{Record, record},
+        report::Page,
+    },
+};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
@@ -28,6 +35,7 @@ pub(crate) struct Step {
     sampling: Sampling,
     search: Search,
     job: Job,
+    kind: Kind,
 }
 
 #[derive(Clone, Debug)]
@@ -88,7 +96,9 @@ impl Step {
             Kind::Search => {
                 Job::Search { table: keys.code_table(files)?, max_length, limits: keys.limits()? }
             }
-            Kind::Channel => Job::Channel(channel::configured(keys, files, sampling.seed)?),
+            Kind::Channel => {
+                Job::Channel(channel::configured(keys, files, sampling.seed, config.symbols)?)
+            }
             Kind::Tradeoff => Job::Tradeoff { table: keys.code_table(files)?, max_length },
             Kind::Correlation => Job::Correlation(Survey::new(keys, files, None)?),
         };
@@ -109,7 +119,7 @@ impl Step {
         let name = file_name(keys, earlier)?;
         let (title, description) =
             (keys.title.clone().unwrap_or(name.clone()), keys.description.clone());
-        Ok(Self { line, name, title, description, sampling, search, job })
+        Ok(Self { line, name, title, description, sampling, search, job, kind: keys.kind })
     }
 
     pub fn name(&self) -> &str {
@@ -124,9 +134,31 @@ impl Step {
         }
     }
 
+    /// What the config's own text may leave to a default or to a file.
+    fn settings(&self) -> Record {
+        let Sampling { strings, symbols, seed, start, early } = self.sampling;
+        let mut settings =
+            record(json!({ "name": self.name, "kind": self.kind.name_and_keys().0, "seed": seed }));
+        if self.kind.name_and_keys().1.contains(&"strings") {
+            settings.extend(record(json!({ "strings": strings, "symbols": symbols, "start": start.to_string(), "early": early })));
+        }
+        let table = match &self.job {
+            Job::DecisionPlot(table)
+            | Job::Tree(table)
+            | Job::Analyze { table, .. }
+            | Job::Search { table, .. }
+            | Job::Tradeoff { table, .. } => Some(table),
+            Job::Channel(study) => Some(study.table()),
+            _ => None,
+        };
+        settings.extend(table.map(|table| ("given".into(), table.to_json().into())));
+        settings
+    }
+
     pub fn run(&self, page: &mut Page, tracker: &Tracker<'_>) -> Result<(), Error> {
         let Self { name, sampling, search, .. } = self;
         page.heading(&self.title);
+        page.begin_record(self.settings());
         self.description.iter().for_each(|text| page.paragraph(text));
         match &self.job {
             Job::Table { survey, simulate } => {

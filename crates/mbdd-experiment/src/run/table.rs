@@ -10,6 +10,7 @@ use super::{sampling::Sampling, survey::Survey, tracker::Tracker};
 use crate::{
     Error,
     present::{
+        bounds,
         figures::{Record, record},
         paper::{self, Delays},
         ranges::{self, DelayRange},
@@ -18,7 +19,7 @@ use crate::{
 };
 
 /// The key of each column of delays in the CSV, and its heading for people.
-const DELAYS: [(&str, &str); 11] = [
+const DELAYS: [(&str, &str); 13] = [
     ("min_simulated", "min sim."),
     ("min_exact", "min exact"),
     ("min_paper", "min paper"),
@@ -30,7 +31,11 @@ const DELAYS: [(&str, &str); 11] = [
     ("suffix_ordered_exact", "rule exact"),
     ("error_exact", "error exact"),
     ("error_paper", "error paper"),
+    ("min_symbol_exact", "min symbol"),
+    ("lower_bound", "bound"),
 ];
+/// The last so many of those do not fit a page of LaTeX.
+const WIDE_ONLY: usize = 2;
 
 /// One length vector.
 struct Row {
@@ -47,6 +52,9 @@ struct Row {
     /// The codes whose simulation is within 4 standard errors of the exact value.
     agreeing: u64,
     printed: Option<Delays>,
+    /// The least symbol delay among the codes that resynchronise, and the bound on that.
+    min_symbol: Option<f64>,
+    bound: Option<f64>,
 }
 
 pub(super) fn run(
@@ -59,7 +67,8 @@ pub(super) fn run(
     page.paragraph(
         "Min and max are the least and the greatest mean delay among all codes with those lengths. \
          Search is the delay of the code with the highest M, and error is its excess over the least. \
-         Rule is the delay of the suffix-ordered code, which takes no search.",
+         Rule is the delay of the suffix-ordered code, which takes no search. Min symbol is the least \
+         symbol delay among the codes that resynchronise, and bound is the floor that the lengths alone prove.",
     );
     sampling
         .iter()
@@ -84,6 +93,11 @@ pub(super) fn run(
         }
     }
     findings(&all, page);
+    bounds::add_to(
+        page,
+        name,
+        all.iter().filter_map(|row| row.bound.zip(row.min_symbol)).collect(),
+    )?;
     page.opening_figure(&format!("{name}-ranges"), || {
         ranges::svg(&all.iter().map(Row::range).collect::<Vec<_>>())
     })
@@ -117,34 +131,48 @@ impl Row {
             tied: Vec::new(),
             simulated: None,
             agreeing: 0,
+            min_symbol: None,
+            bound: mbdd_exact::lower_bound(lengths, &source),
             printed: paper::row(lengths).filter(|_| survey.weights.is_none()),
         };
         let measure = |code: &PrefixCode, source: &Source, number| {
             let estimate = sampling.map(|sampling| sampling.simulation(number).run(code, source));
+            let analysis = Analysis::new(code, source)?;
             Ok((
-                Analysis::new(code, source)?.mean_delay(),
+                [analysis.mean_delay(), analysis.symbol_delay()],
                 MMeasure::of(code),
                 estimate.transpose()?,
             ))
         };
-        survey.for_each(lengths, tracker, measure, |code, (delay, measure, estimate)| {
-            row.codes += 1;
-            row.tied.extend((*measure == row.top.measure).then_some(delay));
-            if let Some(estimate) = estimate {
-                let (mean, error) = (estimate.mean_delay, estimate.std_error);
-                let [min, max] = row.simulated.unwrap_or([mean; 2]);
-                row.simulated = Some([min.min(mean), max.max(mean)]);
-                row.agreeing += u64::from((mean - delay).abs() <= 4.0 * error + 1e-9);
-                let numbers =
-                    [*delay, mean, error, measure.value()].map(|number| Cell::Number(number, 6));
-                let texts = [Cell::from(&json!(lengths.as_slice())), Cell::Text(spaced(&code))];
-                listing.push(texts.into_iter().chain(numbers));
-            }
-            row.exact.max = row.exact.max.max(*delay);
-            if *delay < row.exact.min - 1e-9 {
-                (row.exact.min, row.best) = (*delay, code);
-            }
-        })?;
+        survey.for_each(
+            lengths,
+            tracker,
+            measure,
+            |code, ([delay, symbol_delay], measure, estimate)| {
+                if row.bound.is_some()
+                    && row.min_symbol.is_none_or(|min| *symbol_delay < min)
+                    && mbdd_exact::resynchronises(&code, &source) == Some(true)
+                {
+                    row.min_symbol = Some(*symbol_delay);
+                }
+                row.codes += 1;
+                row.tied.extend((*measure == row.top.measure).then_some(delay));
+                if let Some(estimate) = estimate {
+                    let (mean, error) = (estimate.mean_delay, estimate.std_error);
+                    let [min, max] = row.simulated.unwrap_or([mean; 2]);
+                    row.simulated = Some([min.min(mean), max.max(mean)]);
+                    row.agreeing += u64::from((mean - delay).abs() <= 4.0 * error + 1e-9);
+                    let numbers = [*delay, mean, error, measure.value()]
+                        .map(|number| Cell::Number(number, 6));
+                    let texts = [Cell::from(&json!(lengths.as_slice())), Cell::Text(spaced(&code))];
+                    listing.push(texts.into_iter().chain(numbers));
+                }
+                row.exact.max = row.exact.max.max(*delay);
+                if *delay < row.exact.min - 1e-9 {
+                    (row.exact.min, row.best) = (*delay, code);
+                }
+            },
+        )?;
         row.exact.error = (search - row.exact.min).max(0.0);
         Ok(row)
     }
@@ -181,6 +209,8 @@ impl Row {
             "note": printed.and_then(|printed| paper::explain(&self.lengths, printed, exact, &self.tied)),
             "suffix_ordered_exact": self.suffix_ordered,
             "canonical_exact": self.canonical,
+        "min_symbol_exact": self.min_symbol,
+        "lower_bound": self.bound,
         }))
     }
 }
@@ -230,7 +260,9 @@ fn write(
     let headings = ["lengths", "codes"].into_iter().chain(columns.iter().map(|column| column.1));
     let note = is_filled("note").then_some("note");
     let mut grid = Grid::new(headings.clone().chain(["best code"]).chain(note));
-    let mut narrow = Grid::new(headings.chain(note));
+    let fitting =
+        2 + DELAYS[..DELAYS.len() - WIDE_ONLY].iter().filter(|(key, _)| is_filled(key)).count();
+    let mut narrow = Grid::new(headings.take(fitting).chain(note));
     let mut notes = Vec::new();
     for (index, record) in records.iter().enumerate() {
         let label = rows.get(index).map_or("average".into(), |row| row.lengths.to_string());
@@ -245,7 +277,7 @@ fn write(
         let cells = start.into_iter().chain(columns.iter().map(number));
         let best = record.get("best_code").map_or(Cell::Empty, Cell::from);
         grid.push(cells.clone().chain([best]).chain(mark.clone()));
-        narrow.push(cells.chain(mark));
+        narrow.push(cells.take(fitting).chain(mark));
     }
     page.wide_table(name, &grid, &narrow, &notes)
 }

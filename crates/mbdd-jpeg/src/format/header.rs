@@ -160,6 +160,9 @@ impl<'a> Definitions<'a> {
                 steps: (*self.steps.get(channel.quantisation_table)?)?,
                 dc: self.decoder(Class::Dc, dc)?,
                 ac: self.decoder(Class::Ac, ac)?,
+                is_standard: [(Class::Dc, dc), (Class::Ac, ac)].iter().all(|&(class, id)| {
+                    self.table(class, id) == Some(Table::standard(class, index > 0))
+                }),
             });
         }
         let tables = |&[_, tables]: &[u8; 2]| {
@@ -176,8 +179,9 @@ impl<'a> Definitions<'a> {
 
     fn decoder(&self, class: Class, id: usize) -> Option<Decoder<u8>> {
         let table = self.table(class, id)?;
-        // Symbols are read one at a time, for which the smallest table is the best.
-        Some(Decoder::with_size_hint(&table.code()?, BitOrder::Msb, 0))
+        /// Symbols are read one at a time, so the table is made as for a short stream.
+        const SHORT_STREAM: usize = 1 << 12;
+        Some(Decoder::with_size_hint(&table.code()?, BitOrder::Msb, SHORT_STREAM))
     }
 }
 

@@ -22,6 +22,8 @@ pub struct Component {
     pub steps: [u16; 64],
     pub dc: Decoder<u8>,
     pub ac: Decoder<u8>,
+    /// Whether those are the standard tables for its channel.
+    pub is_standard: bool,
 }
 
 impl Component {

@@ -1,12 +1,13 @@
 //! Writing a scan. It gets the standard tables, since the file's own may lack a needed symbol.
 
+use bidecode::Reader;
 use huffcode::Codeword;
 
 use super::{
     block::{Coefficient, END_OF_BLOCK, SIXTEEN_ZEROS},
     header::SEQUENTIAL,
     huffman::{Class, Table},
-    layout::{Layout, MAX_COMPONENTS},
+    layout::{Component, Layout, MAX_COMPONENTS},
     marker::{self, PREFIX},
 };
 
@@ -84,6 +85,24 @@ impl<'a> ScanWriter<'a> {
         if last < LAST_ZIGZAG {
             self.symbol(Class::Ac, table, END_OF_BLOCK);
         }
+    }
+
+    /// Writes a unit by copying its bits, if they hold as they are: the tables are the same, and so is
+    /// each component's step from the DC before. `dcs` are those before the unit and at its end.
+    pub fn copy(&mut self, mut bits: Reader, dcs: impl Iterator<Item = [i64; 2]> + Clone) -> bool {
+        let holds = |(([before, last], written), component): (([i64; 2], i32), &Component)| {
+            component.is_standard
+                && before == written.into()
+                && (MIN_DC..=MAX_VALUE.into()).contains(&last)
+        };
+        if !dcs.clone().zip(self.last_dc).zip(&self.layout.components).all(holds) {
+            return false;
+        }
+        self.last_dc.iter_mut().zip(dcs).for_each(|(written, [_, last])| *written = last as i32);
+        while let count @ 1.. = bits.remaining().min(32) as u8 {
+            self.push(bits.bits(count).unwrap_or(0), count);
+        }
+        true
     }
 
     pub fn finish(mut self) {

@@ -94,6 +94,20 @@ impl Colourist<'_> {
             by_seam.filter(|seam| touching.len() >= wanted && !is_overruled(seam))
         {
             run.offsets = offsets;
+            // A seam with a drawn bar tells nothing, and may push the picture past black or white.
+            let is_under_bar = 2 * touching
+                .iter()
+                .filter(|(above, _)| units.block(above.unit, 0).activity == 0)
+                .count()
+                > touching.len();
+            let possible = if is_long && is_under_bar {
+                self.within_gamut(run, Some(offsets))
+            } else {
+                offsets
+            };
+            if self.distance(&possible, &offsets) > OVERRULE {
+                (run.offsets, run.is_colour_estimated) = (possible, true);
+            }
             return;
         }
         run.is_colour_estimated = true;

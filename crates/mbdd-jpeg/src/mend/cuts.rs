@@ -8,28 +8,40 @@ use super::{
     units::Index,
 };
 
-/// A step in colour must show in each of so many parts of the seam.
-const PARTS: usize = 6;
-/// And have this much evidence in all, or the second where the syntax shows no damage at all.
-const STEP_EVIDENCE: f32 = 20.0;
-const SURE_STEP_EVIDENCE: f32 = 80.0;
-const GLARING_STEP_EVIDENCE: f32 = 200.0;
-/// The evidence that a step starts elsewhere than at the picture's border.
-const OFF_BORDER: f32 = 5.0;
-/// Damage often leaves a unit that fits its left neighbour this badly, so near the cut.
-const SCAR: f32 = -3.0;
-const SCAR_REACH: usize = 6;
-/// A unit's seams above, below and within have so much less evidence if it is garbage.
-const GARBAGE: f32 = -14.0;
-/// The thumbnail shows a step of so many levels.
-const VISIBLE_STEP: f32 = 5.0;
-/// The later cuts in a row at which a step may be followed by another.
-const MAX_WINDOWS: usize = 6;
+// Evidence is in nats. A cut that is kept for nothing tints all the rest of the picture by a real
+// edge's step; one that is joined wrongly leaves the tint that the damage made.
 
-/// The rows in which the luma is checked, and a DC that no block of a picture has.
+/// A step in colour must show in each of so many parts of the seam. With fewer, an edge across half
+/// the picture passes; with more, a part of a small picture has too few units to tell.
+const PARTS: usize = 6;
+/// A smaller step, in levels, is a gradient's own, and mending it would not be seen.
+const LEAST_STEP: f32 = 0.5;
+/// The evidence for a step. The clues of one seam are far from independent, so chance reaches about 10.
+const STEP_EVIDENCE: f32 = 20.0;
+/// Where the syntax shows no damage, nearly all files are intact, and a horizon reaches the value above.
+const SURE_STEP_EVIDENCE: f32 = 80.0;
+/// From here on a step counts among much damage even if parts of its seam fail, as further holes make them.
+const GLARING_STEP_EVIDENCE: f32 = 200.0;
+/// By so much a step must fit better within a row than at its start: odds of 150 to 1, about the
+/// number of other columns at which damage could start.
+const OFF_BORDER: f32 = 5.0;
+/// A unit that fits its left neighbour this much worse than the one above it does is a scar: odds of
+/// 20 to 1. Nearer to zero, any edge in the picture is one.
+const SCAR: f32 = -3.0;
+/// A cut misses the damage by up to so many units.
+const SCAR_REACH: usize = 6;
+/// A unit whose seams are this much worse than its row's is garbage. It is what raises an alarm over a
+/// whole stretch, so no sharp detail of a photo reaches it in one unit.
+const GARBAGE: f32 = -14.0;
+/// The thumbnail judges a step from so many levels on. It differs from its picture by a few anyway.
+const VISIBLE_STEP: f32 = 5.0;
+/// The later cuts in a row at which a step may be followed by another. Each costs a pass over the row.
+const MAX_WINDOWS: usize = 6;
+/// The rows in which the luma is checked. More may reach past the next damage.
 const GAMUT_ROWS: usize = 2;
+/// A DC that no block has: 1,024, and room for the coarsest usual quantiser.
 const BEYOND_GAMUT: i64 = 1100;
-/// With so many other damaged places, one more is likely.
+/// With so many other damaged places, one more is likelier than an edge of the picture with a scar.
 const RIDDLED: usize = 4;
 
 /// How much damage a scan shows apart from steps in colour.
@@ -119,7 +131,8 @@ impl Step<'_> {
             _ => false,
         };
         let evidence: f32 = gains.iter().sum();
-        if evidence < STEP_EVIDENCE {
+        let size = self.colourist.distance(&last.tile(units, start).offsets, &run.offsets);
+        if evidence < STEP_EVIDENCE || size < LEAST_STEP {
             return false;
         }
         let near = last.units.end.saturating_sub(SCAR_REACH)..run.units.end.min(start + SCAR_REACH);

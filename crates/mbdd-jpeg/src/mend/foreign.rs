@@ -45,18 +45,36 @@ struct Search<'a> {
 pub fn foreign_stretch(file: &[u8], units: &Units, seams: &Seams) -> Option<Range<usize>> {
     let columns = units.layout.columns();
     let excess = units.len().checked_sub(units.layout.units()).filter(|&excess| excess > 0)?;
-    let starts = units.all.iter().map(|unit| in_file(units.entropy, unit.bits.start)).collect();
-    let search = Search { file, units, seams, starts, excess };
-    // For each unit, the sum of the evidence against the seams of those before it.
-    let mut against = vec![0.0; columns + 1];
-    for unit in columns..units.len() {
-        against.push(
-            against[unit]
-                + search.fit(&Tile::plain(unit - columns), &Tile::plain(unit)).min(0.0) as f64,
-        );
-    }
     let faults: Vec<Index> =
         (0..units.len()).filter(|&unit| units.all[unit].fault.is_some()).collect();
+    // The cut must take every fault, and about as many units as there are too many.
+    let earliest = faults.last().map_or(0, |last| last.saturating_sub(excess + MISCOUNT));
+    let latest = faults.first().map_or(units.len() - 1, |first| first + 1).min(units.len() - 1);
+    if earliest >= latest {
+        return None;
+    }
+    let starts = units.all.iter().map(|unit| in_file(units.entropy, unit.bits.start)).collect();
+    let search = Search { file, units, seams, starts, excess };
+    let sectors = ((search.starts[earliest] / 8) as usize + 1).next_multiple_of(SECTOR)
+        ..(search.starts[latest] / 8) as usize + 1;
+    // For each unit, the sum of the evidence against the seams of those before it.
+    let mut against: Vec<f64> = vec![0.0; columns + 1];
+    for unit in columns..units.len() {
+        let is_near = (earliest..latest + excess + 2 * columns).contains(&unit);
+        against.push(
+            against[unit]
+                + if is_near {
+                    search.fit(&Tile::plain(unit - columns), &Tile::plain(unit)).min(0.0).into()
+                } else {
+                    0.0
+                },
+        );
+    }
+    let usual_row = against[units.len()] / units.layout.rows() as f64;
+    let is_bad_row = |start: &usize| {
+        let first = search.unit_at(*start);
+        first < columns || against[units.len().min(first + columns)] - against[first] <= usual_row
+    };
     let judge = |cut: Cut| {
         let joint: Vec<f32> = search.joint(&cut).collect();
         let later = against[units.len()] - against[units.len().min(cut.resumed + columns)];
@@ -65,9 +83,10 @@ pub fn foreign_stretch(file: &[u8], units: &Units, seams: &Seams) -> Option<Rang
             + later;
         (joint.iter().sum::<f32>() > 0.0).then_some((total, cut.bytes))
     };
-    let sectors = ((search.starts[0] / 8) as usize + 1).next_multiple_of(SECTOR)
-        ..(search.starts[units.len() - 1] / 8) as usize;
-    let cuts = sectors.step_by(SECTOR).flat_map(|start| search.cuts_from(start, &faults));
+    let cuts = sectors
+        .step_by(SECTOR)
+        .filter(is_bad_row)
+        .flat_map(|start| search.cuts_from(start, &faults));
     cuts.filter_map(judge).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, bytes)| bytes)
 }
 
@@ -78,6 +97,11 @@ fn in_file(entropy: &Entropy, bit: Bit) -> Bit {
 impl Search<'_> {
     fn fit(&self, upper: &Tile, lower: &Tile) -> f32 {
         self.seams.level(upper, lower) + self.seams.shape(upper.unit, lower.unit)
+    }
+
+    /// The last unit that starts before a byte of the data.
+    fn unit_at(&self, byte: usize) -> Index {
+        self.starts.partition_point(|&bit| bit < 8 * byte as Bit) - 1
     }
 
     /// The evidence of each seam that a cut makes.
@@ -97,7 +121,7 @@ impl Search<'_> {
 
     /// The cuts from this byte on that make the count right, and leave no fault.
     fn cuts_from(&self, start: usize, faults: &[Index]) -> Vec<Cut> {
-        let first = self.starts.partition_point(|&bit| bit < 8 * start as Bit) - 1;
+        let first = self.unit_at(start);
         let byte_of = |unit: Index| self.starts.get(unit).map(|&bit| (bit / 8) as usize);
         let Some(least) = byte_of((first + self.excess).saturating_sub(MISCOUNT)) else {
             return Vec::new();

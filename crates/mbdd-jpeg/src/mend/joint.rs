@@ -13,6 +13,8 @@ const NO_ERROR: f32 = 22.0;
 const SILENT_MISCOUNT: i64 = 10;
 /// Each unit of overlap costs a nat, up to this.
 const MAX_OVERLAP_COST: f32 = 30.0;
+/// Garbage that makes too many units is overlapped by up to so many rows. More cost time at each cut.
+const MAX_OVERLAP_ROWS: usize = 4;
 /// A bad seam may be an edge in the picture, so it weighs no more than this.
 const BAD_SEAM: f32 = -15.0;
 /// From here on a good seam weighs less than its clues say, which are not independent.
@@ -25,7 +27,9 @@ pub struct Joint {
     /// The gap if the bits that gave no unit stood for as many units as others do.
     pub expected_gap: f32,
     /// The gap if the decoder, which met no error between the runs, kept count.
-    unbroken_gap: Option<i64>,
+    pub unbroken_gap: Option<i64>,
+    /// Whether nothing shows damage here, so that the run must not be moved.
+    pub is_unbroken: bool,
     pub seam: Option<Seam>,
 }
 
@@ -49,11 +53,13 @@ impl Joint {
         let last_bit = last.map_or(0, |unit| units.all[unit].bits.end - 1);
         let [from, to] = [last_bit, row[0].bits.start].map(|bit| units.entropy.offset_of(bit));
         let unbroken = previous.filter(|run| run.chain == *chain);
+        let excess = units.len().saturating_sub(units.layout.units());
         Self {
-            least_gap: -(columns as i64) / 2,
+            least_gap: -((columns / 2).max(excess.min(MAX_OVERLAP_ROWS * columns)) as i64),
             expected_gap: 8.0 * to.saturating_sub(from) as f32 * row.len() as f32
                 / bits.max(1) as f32,
             unbroken_gap: unbroken.map(|run| (start - run.units.end) as i64),
+            is_unbroken: false,
             seam: None,
         }
     }
@@ -65,6 +71,7 @@ impl Joint {
         let hint = -1.5 * ((gap as f32 - self.expected_gap).abs() / spread).ln_1p() - overlap;
         match self.unbroken_gap.map(|unbroken| (gap - unbroken).abs()) {
             Some(0) => NO_ERROR,
+            Some(_) if self.is_unbroken => f32::MIN / 2.0,
             Some(SILENT_MISCOUNT..) => hint - 2.0 * NO_ERROR,
             _ => hint,
         }

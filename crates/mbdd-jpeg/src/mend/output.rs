@@ -27,6 +27,22 @@ pub fn write(units: &Units, canvas: &Canvas, filler: &Filler) -> Vec<u8> {
         writer.start_unit();
         let mut saved =
             canvas.get(place).map(|tile| (tile, entropy.reader(units.all[tile.unit].bits.clone())));
+        if let Some((tile, reader)) = saved {
+            let is_first = tile.unit == units.interval_of(tile.unit).units.start;
+            let dcs = layout.components.iter().zip(tile.offsets).map(|(component, offset)| {
+                let dc = |unit| {
+                    i64::from(
+                        units
+                            .block(unit, component.block(component.across - 1, component.down - 1))
+                            .dc,
+                    )
+                };
+                [if is_first { 0 } else { dc(tile.unit - 1) }, dc(tile.unit)].map(|dc| dc + offset)
+            });
+            if writer.copy(reader, dcs) {
+                continue;
+            }
+        }
         for (index, component) in layout.components.iter().enumerate() {
             for (column, row) in component.blocks() {
                 coefficients.clear();

@@ -85,6 +85,13 @@ impl Placer<'_> {
         let (joint, run) = &found[beams.len()];
         let beam = beams.last().map_or(&ORIGIN[..], Vec::as_slice);
         let length = found[..beams.len()].last().map_or(0, |(_, run)| run.units.len() as Place);
+        if joint.is_unbroken && later_units > run.units.len() {
+            return beam
+                .iter()
+                .enumerate()
+                .map(|(parent, from)| Candidate { place: from.place + length, parent, ..*from })
+                .collect();
+        }
         let weights = joint.seam.as_ref().map_or(Vec::new(), |seam| seam.weights());
         let columns = layout.columns() as Place;
         let is_decisive = weights.iter().any(|&weight| weight > DECISIVE_SEAM)

@@ -12,9 +12,13 @@ use super::{
     seam::Seams,
     units::{Index, Units},
 };
+use crate::format::dct::DC_PER_LEVEL;
 
 /// The evidence against the seam at which a run is cut. A false alarm is undone later.
 const ALARM: f32 = 14.0;
+/// A drawn picture raises alarms all over, and each takes a search. So with each so many false ones,
+/// the next needs twice the evidence. Damage spoils a whole row, and still has enough.
+const FALSE_ALARMS: f32 = 8.0;
 /// The evidence that a stretch of units needs to be taken for a part of the picture.
 const CONVINCING: f32 = 12.0;
 /// Garbage seldom gives a chain of this many units.
@@ -38,6 +42,7 @@ struct Cutter<'a> {
     columns: usize,
     canvas: Canvas,
     runs: Vec<(Joint, Run)>,
+    false_alarms: u32,
 }
 
 /// Unless the head is lost, the first run starts the picture. It may be empty.
@@ -48,7 +53,14 @@ pub fn find(
     has_head: bool,
 ) -> Vec<(Joint, Run)> {
     let columns = units.layout.columns();
-    let mut cutter = Cutter { units, seams, columns, canvas: Canvas::default(), runs: Vec::new() };
+    let mut cutter = Cutter {
+        units,
+        seams,
+        columns,
+        canvas: Canvas::default(),
+        runs: Vec::new(),
+        false_alarms: 0,
+    };
     if has_head && chains.first().is_none_or(|chain| chain.start > 0) {
         cutter.runs.push((Joint::default(), Run::new(0..0, 0..0, 0)));
     }
@@ -60,6 +72,7 @@ pub fn find(
         while let Some((joint, mut run)) = next {
             cutter.follow(&mut run);
             let end = run.units.end;
+            cutter.false_alarms += u32::from(cutter.is_false_alarm(&run));
             cutter.runs.push((joint, run));
             next = if end < chain.end { cutter.resume(end, chain) } else { None };
         }
@@ -76,26 +89,43 @@ struct Suspicion {
 
 impl Suspicion {
     /// Returns the onset once there is enough.
-    fn add(&mut self, unit: Index, evidence: f32) -> Option<Index> {
+    fn add(&mut self, unit: Index, evidence: f32, enough: f32) -> Option<Index> {
         if self.sum == 0.0 {
             self.onset = unit;
         }
         self.sum = (self.sum - evidence).max(0.0);
-        (self.sum > ALARM).then_some(self.onset)
+        (self.sum > enough).then_some(self.onset)
     }
 }
 
 impl Cutter<'_> {
+    /// Whether a run goes on from the last one with no fault, and with no step that an eye could see.
+    fn is_false_alarm(&self, run: &Run) -> bool {
+        let is_invisible = |last: &Run| {
+            let mut components = self.units.layout.components.iter().enumerate();
+            components.all(|(index, component)| {
+                ((run.offsets[index] - last.offsets[index]).abs() * component.dc_step()) as f32
+                    <= DC_PER_LEVEL
+            })
+        };
+        self.runs.last().is_some_and(|(_, last)| run.chain == last.chain && is_invisible(last))
+    }
+
     /// Extends a run to the next sign of damage, or to the end of its chain.
     fn follow(&mut self, run: &mut Run) {
         self.canvas.paint(self.units, run);
         let [mut shape, mut level] = [Suspicion::default(), Suspicion::default()];
+        let wary = ALARM * (self.false_alarms as f32 / FALSE_ALARMS).floor().exp2();
         for unit in run.units.end..run.chain.end {
+            // Garbage often starts a little before the fault that it causes.
+            let is_near_fault =
+                run.chain.end < self.units.len() && unit + self.columns > run.chain.end;
+            let enough = if is_near_fault { ALARM } else { wary };
             let tile = run.tile(self.units, unit);
             let above = self.canvas.get(run.place(unit) - self.columns as Place);
             if let Some(above) = above.filter(|_| !self.units.is_settled(unit)) {
-                let by_shape = shape.add(unit, self.seams.shape(above.unit, unit));
-                let by_level = level.add(unit, self.seams.level(above, &tile));
+                let by_shape = shape.add(unit, self.seams.shape(above.unit, unit), enough);
+                let by_level = level.add(unit, self.seams.level(above, &tile), enough);
                 if let Some(onset) = by_shape.into_iter().chain(by_level).min() {
                     if !self.recovers(run, unit + 1) {
                         let onset = self.in_first_row(run, onset).unwrap_or(onset);
@@ -154,6 +184,18 @@ impl Cutter<'_> {
         let touching = cursor - start as i64;
         let shifts = touching + joint.least_gap..touching + self.columns as i64;
 
+        // Garbage hardly ever keeps the colour, so with no step any better fit is the picture's own pattern.
+        if let Some(before) = continued.filter(|_| self.false_alarms as f32 >= FALSE_ALARMS) {
+            let mut run = Run { units: window.clone(), ..before.clone() };
+            colour::match_seam(self.units, self.seams, &self.canvas, &mut run);
+            if self.is_false_alarm(&run) {
+                run.units.end = run.units.end.min(start + self.columns.div_ceil(8));
+                return Some((
+                    Joint { is_unbroken: true, ..joint },
+                    Run { offsets: before.offsets, ..run },
+                ));
+            }
+        }
         // After a wide gap any fit would be by chance.
         let is_near = joint.expected_gap < WIDE_GAP * self.columns as f32;
         let prior = |shift: i64| joint.gap_evidence(shift - touching) / 2.0;

@@ -3,7 +3,10 @@
 //! The free palindromes are gone through from the shortest on, and each is taken or left. Leaving one
 //! frees those that start with it. Good codes leave few, so the search allows one more each round.
 
+use std::collections::BTreeSet;
+
 use huffcode::Codeword;
+use rayon::prelude::*;
 
 use super::{Draft, Task};
 use crate::Progress;
@@ -13,11 +16,19 @@ const MAX_FORKS: usize = 512;
 /// If no code leaves so few words, the longest length allows none.
 const MAX_LEAVES: usize = 64;
 
+/// The work that any effort allows for a first code: about half a second.
+const AFFORDABLE: u64 = 1 << 29;
+
 /// The smallest code that this much work finds, and whether there is none smaller.
 pub fn search(task: &Task, work: u64, progress: &Progress) -> Option<(Draft, bool)> {
-    // The first code takes about this much.
-    let work = work + 8 * (task.ranking.symbols.len() as u64).pow(2);
-    let mut tree = Tree { task, progress, taken: Vec::new(), best: None, work, is_cut: true };
+    // The tree's first code takes about this much. Where that is too long, a simpler rule gives the first.
+    let first_work = 8 * (task.ranking.symbols.len() as u64).pow(2);
+    let (best, work) = if first_work <= work.max(AFFORDABLE) {
+        (None, work + first_work)
+    } else {
+        (greedy(task), work)
+    };
+    let mut tree = Tree { task, progress, taken: Vec::new(), best, work, is_cut: true };
     for leaves in 0..MAX_LEAVES {
         if tree.is_out_of_work() || !std::mem::take(&mut tree.is_cut) {
             break;
@@ -26,6 +37,49 @@ pub fn search(task: &Task, work: u64, progress: &Progress) -> Option<(Draft, boo
     }
     let is_proven = !tree.is_cut && !tree.is_out_of_work();
     tree.best.map(|best| (best, is_proven))
+}
+
+/// The best of the codes that take every free palindrome from some length on.
+fn greedy(task: &Task) -> Option<Draft> {
+    let count = task.ranking.symbols.len();
+    // With so many halves, one length has room for all.
+    let longest = task.max_length.min(2 * count.next_power_of_two().ilog2() as u8 + 4);
+    let from = |shortest: u8| {
+        let (mut words, mut taken) = (Vec::new(), BTreeSet::new());
+        // Palindromes of an odd length can differ in their middle bit alone.
+        for length in
+            (shortest..=longest).filter(|length| !task.shape.has_distance_2 || length % 2 == 0)
+        {
+            let mut half = 0;
+            while words.len() < count
+                && let Some(word) = palindrome(half, length)
+            {
+                let rival = taken
+                    .range(..word)
+                    .next_back()
+                    .filter(|earlier: &&Codeword| earlier.is_prefix_of(word))
+                    .copied();
+                half = (half
+                    | rival.map_or(0, |rival| {
+                        (1 << length.div_ceil(2).saturating_sub(rival.length())) - 1
+                    }))
+                    + 1;
+                if rival.is_none() {
+                    taken.insert(word);
+                    words.push(word);
+                }
+            }
+        }
+        (words.len() == count).then(|| Draft { size: size_of_words(task, words.iter()), words })
+    };
+    (1..=longest).into_par_iter().filter_map(from).min_by(|a, b| a.size.total_cmp(&b.size))
+}
+
+fn size_of_words<'a>(task: &Task, words: impl Iterator<Item = &'a Codeword>) -> f64 {
+    words
+        .zip(task.ranking.remaining.windows(2))
+        .map(|(word, sums)| f64::from(word.length()) * (sums[0] - sums[1]))
+        .sum()
 }
 
 struct Tree<'a> {
@@ -87,8 +141,7 @@ impl Tree<'_> {
             pool.extend(*last);
         }
         self.work = self.work.saturating_sub(remaining.len() as u64 / 2);
-        let words = self.taken.iter().chain(pool.iter()).zip(remaining.windows(2));
-        Some(words.map(|(word, sums)| f64::from(word.length()) * (sums[0] - sums[1])).sum())
+        Some(size_of_words(self.task, self.taken.iter().chain(pool.iter())))
     }
 
     /// The first palindrome after this one that no taken word rules out.

@@ -9,7 +9,7 @@ use huffcode::{Codeword, EquivalentCodes, LengthVector, PrefixCode, Source};
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
 
-use crate::{Random, Search, exhaustive, patterns, score::Scorer};
+use crate::{Random, Search, exhaustive, floor::Floor, patterns, score::Scorer};
 use {
     chain::{Chain, Round},
     grow::Levels,
@@ -75,6 +75,15 @@ pub(crate) fn search(
     search.progress.advance(pattern_work);
     let mut codes: Vec<PrefixCode> = best.iter().map(|(_, code)| code.clone()).collect();
 
+    let floor = Floor::of(search, [&lengths].into_iter().chain(others), source);
+    let unbeatable = |codes: &[PrefixCode]| {
+        floor.and_then(|floor| {
+            codes.par_iter().find_first(|code| floor.is_met(code, source)).cloned()
+        })
+    };
+    if let Some(code) = unbeatable(&codes) {
+        return vec![code];
+    }
     if pattern_work < work {
         let chain = |i: usize| {
             let levels = &levels[i / 2 % levels.len()];
@@ -96,7 +105,11 @@ pub(crate) fn search(
             longest_message,
             work - pattern_work,
             &mut random,
+            unbeatable,
         ));
+    }
+    if let Some(code) = unbeatable(&codes) {
+        return vec![code];
     }
     codes.insert(0, own.clone());
     let order =
@@ -132,6 +145,7 @@ fn anneal(
     longest_message: f64,
     work: u64,
     random: &mut Random,
+    unbeatable: impl Fn(&[PrefixCode]) -> Option<PrefixCode>,
 ) -> Vec<PrefixCode> {
     let codes = |chains: &[Chain<'_>]| chains.iter().map(|c| c.code().clone()).collect::<Vec<_>>();
     for index in 0..ROUNDS {
@@ -147,6 +161,9 @@ fn anneal(
         search.progress.advance(work / ROUNDS as u64);
         if search.progress.is_stopped() || chains.iter().any(Chain::is_perfect) {
             break;
+        }
+        if let Some(code) = unbeatable(&codes(&chains)) {
+            return vec![code];
         }
         if CUTS.contains(&index) && chains.len() > 2 {
             let order =

@@ -17,13 +17,23 @@ pub(super) fn of_numbers(values: &[u64], lengths: &[u64]) -> Option<Vec<Option<C
     PrefixCode::new(words.clone()).is_ok().then_some(words)
 }
 
-/// The same for a column of text, if that is decimal or hexadecimal and cannot be binary.
+/// The same for a column of text, if that is decimal or hexadecimal and is not the codewords' own bits.
 pub(super) fn of_cells(cells: &[&str], lengths: &[u64]) -> Option<Vec<Option<Codeword>>> {
     let cells: Vec<String> = cells.iter().map(|cell| cell.trim().to_lowercase()).collect();
+    let bits = |cell: &String| u64::from_str_radix(cell.trim_start_matches("0b"), 2).ok();
     let is_binary =
         |cell: &String| cell.trim_start_matches("0b").chars().all(|digit| "01".contains(digit));
     if cells.iter().all(is_binary) {
-        return None;
+        // Numbers lack the zeros that a codeword may start with.
+        let is_short = |(cell, &length): (&String, &u64)| (cell.len() as u64) < length;
+        let values = cells
+            .iter()
+            .map(bits)
+            .collect::<Option<Vec<_>>>()
+            .filter(|_| cells.iter().zip(lengths).any(is_short))?;
+        if let Some(words) = of_numbers(&values, lengths) {
+            return Some(words);
+        }
     }
     let is_hexadecimal = cells.iter().any(|cell| cell.contains(char::is_alphabetic));
     let value = |cell: &String| match is_hexadecimal {

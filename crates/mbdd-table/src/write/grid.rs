@@ -36,8 +36,10 @@ impl Cell {
             (Self::Label(Label::Value(value)), _) => value.to_string(),
             (Self::Label(name), _) => markup.escape(&name.to_string()),
             (Self::Count(count), _) => count.to_string(),
-            (Self::Number(value, decimals), Markup::Csv) => fixed(*value, (*decimals).max(6)),
-            (Self::Number(value, decimals), _) => fixed(*value, *decimals),
+            (Self::Number(value, decimals), Markup::Csv) => {
+                decimal(*value, (*decimals).max(6).max(decimals_for(*value, 4)))
+            }
+            (Self::Number(value, decimals), _) => decimal(*value, *decimals),
         }
     }
 }
@@ -66,11 +68,28 @@ impl From<&Value> for Cell {
     }
 }
 
-/// A number that rounds to zero has no sign.
-fn fixed(value: f64, decimals: usize) -> String {
+/// The decimals that show so many digits of a number. What a solver leaves of a zero needs none.
+fn decimals_for(value: f64, digits: i32) -> usize {
+    const ROUNDING: f64 = 1e-12;
+    if value.abs() < ROUNDING {
+        0
+    } else {
+        (digits - 1 - value.abs().log10().floor() as i32).max(0) as usize
+    }
+}
+
+/// A number with so many decimals, or with two digits if it would else be taken for zero.
+///
+/// ```
+/// assert_eq!([0.126, 0.00034, -1e-17].map(|value| mbdd_table::decimal(value, 2)), ["0.13", "0.00034", "0.00"]);
+/// ```
+pub fn decimal(value: f64, decimals: usize) -> String {
     let digits = format!("{value:.decimals$}");
-    let is_zero = digits.chars().all(|c| "-0.".contains(c));
-    if is_zero { digits.replace('-', "") } else { digits }
+    match decimals_for(value, 2) {
+        _ if !digits.chars().all(|c| "-0.".contains(c)) => digits,
+        0 => digits.replace('-', ""),
+        decimals => format!("{value:.decimals$}"),
+    }
 }
 
 /// Rows under a header, which can be written in any [`Markup`].
@@ -118,6 +137,22 @@ impl Grid {
     pub fn push(&mut self, row: impl IntoIterator<Item = Cell>) {
         let padded = row.into_iter().chain(std::iter::repeat(Cell::Empty));
         self.rows.push(padded.take(self.rows[0].len()).collect());
+    }
+
+    /// One object for each row, with numbers at full precision.
+    pub fn to_json(&self) -> Vec<Map<String, Value>> {
+        let value = |cell: &Cell| match cell {
+            Cell::Empty => Value::Null,
+            Cell::Text(text) => text.as_str().into(),
+            Cell::Label(label) => label.into(),
+            Cell::Count(count) => (*count).into(),
+            Cell::Number(number, _) => (*number).into(),
+        };
+        let keys: Vec<String> = self.rows[0].iter().map(|key| key.render(Markup::Csv)).collect();
+        self.rows[1..]
+            .iter()
+            .map(|row| keys.iter().cloned().zip(row.iter().map(value)).collect())
+            .collect()
     }
 
     /// The table, ending in a line break. Columns of numbers are aligned to the right.

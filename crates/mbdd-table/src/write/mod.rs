@@ -1,11 +1,15 @@
 //! From tables and results to text, for programs and for papers.
 
 mod align;
+mod arrays;
+mod c_codec;
 mod export;
 mod grid;
 mod latex;
 mod markup;
 
-pub use export::{ArrayStyle, Export};
-pub use grid::{Cell, Grid};
+pub use arrays::ArrayStyle;
+pub use c_codec::CCodec;
+pub use export::Export;
+pub use grid::{Cell, Grid, decimal};
 pub use markup::Markup;

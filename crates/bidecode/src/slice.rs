@@ -1,0 +1,84 @@
+//! Decoding a known number of symbols into the caller's memory.
+
+use crate::{
+    Decoder, Error, Stream, SymbolType,
+    backward::{Backward, FULL_STEP},
+    kernel,
+};
+
+impl<S: SymbolType> Decoder<S> {
+    /// Fills a slice with a stream's first symbols, and returns where they end. What follows them is
+    /// of no account.
+    ///
+    /// It works in memory of the decoder's own, and allocates only for a slice that is longer than
+    /// any before it, or for a code with a longer codeword than 16 bits and any before it.
+    ///
+    /// ```
+    /// use bidecode::{BitOrder, Decoder, Stream};
+    ///
+    /// let mut decoder = Decoder::<u8>::new(&"0, 10, 11".parse()?, BitOrder::Msb);
+    /// let (stream, mut two) = (Stream::new(&[0b11_0_10_000]).slice(0..5)?, [0; 2]);
+    /// assert_eq!((decoder.decode_to(stream, &mut two)?, two), (3, [2, 0]));
+    /// assert_eq!((decoder.decode_backward_to(stream, &mut two)?, two), (2, [1, 0]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn decode_to(&mut self, stream: Stream<'_>, out: &mut [S]) -> Result<u64, Error> {
+        self.make_room(out.len());
+        let (mut position, mut done) = (stream.start, 0);
+        while done < out.len() {
+            let end = stream.end.min(position + self.step_for(out.len() - done));
+            let reached = self.lanes.decode(&self.table, Stream { start: position, end, ..stream });
+            let (first, mut surplus) = (done, 0);
+            for piece in self.lanes.pieces() {
+                let (wanted, rest) = piece.split_at(piece.len().min(out.len() - done));
+                out[done..][..wanted.len()].copy_from_slice(wanted);
+                done += wanted.len();
+                surplus += self.table.words.bits_of(rest);
+            }
+            position = match reached {
+                Ok(_) if done < out.len() && end == stream.end => {
+                    return Err(Error::TooFewSymbols(done));
+                }
+                Ok(reached) => reached - surplus,
+                Err(_) if done == out.len() => position + self.table.words.bits_of(&out[first..]),
+                Err(error) => return Err(error),
+            };
+        }
+        Ok(position)
+    }
+
+    /// The same with a stream's last symbols, last first. It returns where they start. The stream
+    /// must start on a boundary, but only as much of it is read as the code needs to get into step.
+    ///
+    /// With a code or a message that does not get into step, its memory grows with the ambiguous stretch.
+    pub fn decode_backward_to(&mut self, stream: Stream<'_>, out: &mut [S]) -> Result<u64, Error> {
+        self.make_room(out.len());
+        let mut backward = Backward::new(&self.table, stream, true);
+        let (mut done, mut surplus) = (0, 0);
+        while done < out.len() {
+            let bits = self.step_for(out.len() - done);
+            let pieces = backward.step(&mut self.lanes, bits)?.ok_or(Error::TooFewSymbols(done))?;
+            for piece in pieces.rev() {
+                let (rest, wanted) = piece.split_at(piece.len().saturating_sub(out.len() - done));
+                kernel::copy_reversed(&mut out[done..][..wanted.len()], wanted);
+                done += wanted.len();
+                surplus += self.table.words.bits_of(rest);
+            }
+        }
+        Ok(backward.boundary() + surplus)
+    }
+
+    /// The bits that surely hold so many symbols, or else a full step.
+    fn step_for(&self, symbols: usize) -> u64 {
+        (symbols as u64).saturating_mul(self.table.max_length).min(FULL_STEP)
+    }
+
+    fn make_room(&mut self, symbols: usize) {
+        /// Room is made as for codewords of at least this length, so that the next code seldom needs more.
+        const LONGEST: u64 = 16;
+        let step =
+            (symbols as u64).saturating_mul(self.table.max_length.max(LONGEST)).min(FULL_STEP);
+        // A backward step takes the stream's start along if that is near.
+        self.lanes.make_room(step + step / 4);
+    }
+}

@@ -1,0 +1,52 @@
+/* An encoder and a decoder for one prefix code, made by mbdd.
+ *
+ * A symbol is @index@. The first bit of a stream is the @order@ of its first byte.
+ * The tables are constant and take @table_bytes@ bytes. Nothing is allocated and nothing recurses, so
+ * each function needs only a small fixed stack frame, whatever the stream.
+ */
+#ifndef @NAME@_H
+#define @NAME@_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define @NAME@_SYMBOLS @symbols@
+#define @NAME@_MAX_LENGTH @max_length@
+
+typedef uint@symbol_bits@_t @name@_symbol;
+
+typedef enum {
+    @NAME@_OK = 0,
+    /* The message has a symbol without a codeword. */
+    @NAME@_BAD_SYMBOL = -1,
+    /* The bits are no message in this code. */
+    @NAME@_BAD_STREAM = -2,
+    /* The output has no room for more. */
+    @NAME@_FULL = -3
+} @name@_status;
+
+/* Encodes `count` symbols into `capacity` bytes, and sets `*bits` to the length. Store that with the
+ * bytes: backward decoding starts there. The padding is zeros. */
+@name@_status @name@_encode(const @name@_symbol *symbols, size_t count,
+    uint8_t *out, size_t capacity, uint64_t *bits);
+
+/* Decodes a message of `bits` bits. It sets `*count` to the symbols written, after an error too. */
+@name@_status @name@_decode(const uint8_t *in, uint64_t bits,
+    @name@_symbol *out, size_t capacity, size_t *count);
+
+/* Decodes the last `capacity` symbols of a message, or all if it has fewer, and writes the last one
+ * first. It sets `*count` to their number, and `*bits` to the length of the message before them, so
+ * that another call goes on from there. It reads only as far back as the code needs to get into step:
+ * at worst to the start, in time linear in the message. */
+@name@_status @name@_decode_backward(const uint8_t *in, uint64_t *bits,
+    @name@_symbol *out, size_t capacity, size_t *count);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
