@@ -70,7 +70,7 @@ impl Summary {
         );
         if let Some(bound) = mbdd_exact::lower_bound_for(table.code(), table.source()) {
             let verdict = match symbol_delay - bound {
-                gap if gap < 1e-8 * bound && profile.delay.std_error.is_none() => {
+                gap if gap <= 1e-8 * bound && profile.delay.std_error.is_none() => {
                     "none is better".into()
                 }
                 gap => format!("none is better by more than {gap:.4}"),

@@ -114,7 +114,7 @@ impl<'a> Repair<'a> {
             };
             let extent = match &next {
                 Some((end, _)) => Extent { data: start..*end, is_closed: true },
-                None => last_extent(file, holes, &layout, start),
+                None => last_extent(file, holes, &layout, start, true),
             };
             let may_hold_foreign = seeks_foreign && has_one_scan && holes.is_empty();
             let scan =
@@ -182,7 +182,7 @@ impl<'a> Repair<'a> {
             return Err(Error::BadReference);
         }
         let start = start.max(extent::after_thumbnails(self.file));
-        let extent = last_extent(self.file, self.holes, &layout, start);
+        let extent = last_extent(self.file, self.holes, &layout, start, false);
         let scan = Scan { is_lent: true, ..self.scan(&layout, extent, None) };
         let mut draft = Draft::new(&layout);
         draft.picture.is_header_lent = true;

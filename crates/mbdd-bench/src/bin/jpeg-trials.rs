@@ -39,13 +39,15 @@ const METHOD: &str = "\
 Each photo is damaged ten times in each way, with no hint. libjpeg's djpeg decodes the intact, the
 damaged and the recovered file. PSNR is of the luma, in dB, at the median and the tenth percentile.
 In place: the share of 8x8 blocks that equal the original's but for their brightness. Worse: the
-trials in which the squared error exceeds djpeg's by more than two flat grey units would.";
+trials in which the squared error exceeds djpeg's by more than two flat grey units would, and by
+more than 1 dB. Astray: those with under half of what is left in place.";
 
 struct Score {
     psnr: f64,
     plain_psnr: f64,
     in_place: f64,
     is_worse: bool,
+    is_astray: bool,
 }
 
 fn tool(command: &str, input: &[u8]) -> Result<Output> {
@@ -78,11 +80,17 @@ fn trial(file: &[u8], original: &Raster, harm: Harm, seed: u64) -> Result<Score>
     ensure!(complaints.is_empty() || saved == damaged, "djpeg warns of the result");
     let (ours, plain) = (luma(&saved, Some(original))?, luma(&damaged, Some(original))?);
     let two_grey_units = 2.0 * 256.0 * 64f64.powi(2) / original.samples.len() as f64;
+    let (error, plain_error) = (ours.squared_error(original), plain.squared_error(original));
+    let in_place = ours.share_in_place(original);
+    let share_left =
+        if let Harm::Head(bytes) = harm { 1.0 - bytes as f64 / file.len() as f64 } else { 1.0 };
     Ok(Score {
         psnr: ours.psnr(original).min(PERFECT_DB),
         plain_psnr: plain.psnr(original).min(PERFECT_DB),
-        in_place: 100.0 * ours.share_in_place(original),
-        is_worse: ours.squared_error(original) > plain.squared_error(original) + two_grey_units,
+        in_place: 100.0 * in_place,
+        is_worse: error > plain_error + two_grey_units
+            && 10.0 * (error / plain_error).log10() > 1.0,
+        is_astray: in_place < share_left / 2.0,
     })
 }
 
@@ -94,14 +102,19 @@ fn print_row(name: &str, scores: &[Score]) {
             format!("{:>6.1} {:>5.1}", values[values.len() / 2], values[values.len() / 10])
         });
     let worse = scores.iter().filter(|score| score.is_worse).count();
-    println!("  {name:<22} {plain} {ours}   {in_place} {worse:>4} of {}", scores.len());
+    let astray = scores.iter().filter(|score| score.is_astray).count();
+    println!("  {name:<22} {plain} {ours}   {in_place} {worse:>7} {astray:>6} {:>4}", scores.len());
 }
 
 fn measure(title: &str, photos: &[(PathBuf, Vec<u8>)]) -> Result<()> {
     if photos.is_empty() {
         return Ok(());
     }
-    println!("\n{} {title}\n{:30}djpeg         mbdd     in place %   worse", photos.len(), "");
+    println!(
+        "\n{} {title}\n{:30}djpeg         mbdd     in place %   worse astray   of",
+        photos.len(),
+        ""
+    );
     let originals: Vec<Raster> =
         photos.iter().map(|(_, file)| luma(file, None)).collect::<Result<_>>()?;
     for (name, harm) in CASES {

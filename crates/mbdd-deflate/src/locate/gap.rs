@@ -51,6 +51,9 @@ const MAX_EARLY_STOPS: u32 = 3;
 pub struct Odds {
     rewards: Vec<i16>,
     penalties: Vec<i16>,
+    /// Whether early stops ended the weighing. They may be the compressor's own, and then the true
+    /// length has failed checks too.
+    is_cut_short: bool,
 }
 
 fn score(reward: i16, penalty: i16) -> i16 {
@@ -59,7 +62,11 @@ fn score(reward: i16, penalty: i16) -> i16 {
 
 impl Odds {
     pub fn refutes(&self, length: u64) -> bool {
-        self.scores().nth(length as usize).is_some_and(|score| f64::from(score) < REFUTED * NAT)
+        !self.is_cut_short
+            && self
+                .scores()
+                .nth(length as usize)
+                .is_some_and(|score| f64::from(score) < REFUTED * NAT)
     }
 
     /// The few lengths with the highest scores, if those are above chance.
@@ -160,7 +167,8 @@ impl Probe {
         scratch.clear();
         scratch.lose((REACH - WINDOW) as u64);
         scratch.extend(FIRST_STAND_IN..FIRST_STAND_IN + WINDOW as Cell);
-        let mut odds = Odds { rewards: vec![0; WINDOW], penalties: vec![0; WINDOW] };
+        let mut odds =
+            Odds { rewards: vec![0; WINDOW], penalties: vec![0; WINDOW], is_cut_short: false };
         let mut checks = Checks::default();
         // The odds after each of the latest batches with no early stop. The next damage may have
         // begun a little before its first sign, and must not cancel what was learnt up to there.
@@ -183,7 +191,7 @@ impl Probe {
                 }
             }
             if checks.early_stops == 0 {
-                clean.push_front((odds.clone(), cursor.bit));
+                clean.push_front((Odds { is_cut_short: true, ..odds.clone() }, cursor.bit));
                 clean.truncate(UNSURE_BATCHES + 1);
             }
             if checks.early_stops >= MAX_EARLY_STOPS {

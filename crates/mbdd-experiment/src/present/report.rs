@@ -7,12 +7,18 @@ use serde_json::Value;
 use super::figures::Record;
 use crate::Error;
 
-/// The results of a run.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// The results of a run. Two are equal if their files and findings are, whatever text they were made from.
+#[derive(Clone, Debug, Default, Eq)]
 pub struct Report {
     files: Vec<(String, String)>,
     verdict: Vec<String>,
     record: String,
+}
+
+impl PartialEq for Report {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.files, &self.verdict) == (&other.files, &other.verdict)
+    }
 }
 
 /// The name under which [`Report::record`] is stored beside the files.

@@ -93,9 +93,12 @@ pub(super) fn run(
         }
     }
     findings(&all, page);
+    // Steps of one name differ in their alphabet sizes.
+    let sizes = survey.groups.iter().filter_map(|group| group.alphabet_size);
+    let span = sizes.clone().min().zip(sizes.max()).map(|(least, most)| format!("-{least}-{most}"));
     bounds::add_to(
         page,
-        name,
+        &format!("{name}{}", span.unwrap_or_default()),
         all.iter().filter_map(|row| row.bound.zip(row.min_symbol)).collect(),
     )?;
     page.opening_figure(&format!("{name}-ranges"), || {

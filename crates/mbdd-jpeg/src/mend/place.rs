@@ -19,7 +19,8 @@ const BEAM: usize = 256;
 const FAR_BEAM: usize = 4;
 
 // The evidence, in nats, of each thing that tells a place.
-const CLEAN_END: f32 = 130.0;
+/// It outweighs the seams of a whole row, since a run one row off may fit the rows above nearly as well.
+const CLEAN_END: f32 = 260.0;
 const RESTART_MARKER: f32 = 25.0;
 const ALL_RESTART_MARKERS: f32 = 200.0;
 const LEFT_EDGE: f32 = 35.0;

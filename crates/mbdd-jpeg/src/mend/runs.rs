@@ -52,15 +52,26 @@ pub fn find(
     chains: &[Range<Index>],
     has_head: bool,
 ) -> Vec<(Joint, Run)> {
+    let (runs, false_alarms) = cut(units, seams, chains, has_head, 0);
+    // In a drawn picture, the first alarms were taken before that was known.
+    if false_alarms as f32 >= 2.0 * FALSE_ALARMS {
+        cut(units, seams, chains, has_head, false_alarms).0
+    } else {
+        runs
+    }
+}
+
+/// Starts as wary as after so many false alarms, and returns their number at the end too.
+fn cut(
+    units: &Units,
+    seams: &Seams,
+    chains: &[Range<Index>],
+    has_head: bool,
+    false_alarms: u32,
+) -> (Vec<(Joint, Run)>, u32) {
     let columns = units.layout.columns();
-    let mut cutter = Cutter {
-        units,
-        seams,
-        columns,
-        canvas: Canvas::default(),
-        runs: Vec::new(),
-        false_alarms: 0,
-    };
+    let mut cutter =
+        Cutter { units, seams, columns, canvas: Canvas::default(), runs: Vec::new(), false_alarms };
     if has_head && chains.first().is_none_or(|chain| chain.start > 0) {
         cutter.runs.push((Joint::default(), Run::new(0..0, 0..0, 0)));
     }
@@ -77,7 +88,7 @@ pub fn find(
             next = if end < chain.end { cutter.resume(end, chain) } else { None };
         }
     }
-    cutter.runs
+    (cutter.runs, cutter.false_alarms)
 }
 
 /// A sum that forgets what is in favour, and so finds where the evidence turned against.

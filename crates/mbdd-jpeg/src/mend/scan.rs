@@ -17,7 +17,7 @@ use super::{
     seam::Seams,
     thumbnail::Thumbnail,
     trim,
-    units::{Index, Unit, Units},
+    units::{Index, MAX_FILL, Unit, Units},
 };
 use crate::{
     Damage, Error,
@@ -59,7 +59,14 @@ pub enum Finding {
 }
 
 /// Of the places where the last scan may end, the one that gives it the nearest to its number of units.
-pub fn last_extent(file: &[u8], holes: &[Range<u64>], layout: &Layout, start: usize) -> Extent {
+/// Without its head that count tells nothing, so then it is the first at which a unit ends.
+pub fn last_extent(
+    file: &[u8],
+    holes: &[Range<u64>],
+    layout: &Layout,
+    start: usize,
+    has_head: bool,
+) -> Extent {
     let mut extents = Extent::to_end_of_image(file, start);
     let longest = extents.swap_remove(extents.len() - 1);
     if extents.is_empty() {
@@ -67,11 +74,25 @@ pub fn last_extent(file: &[u8], holes: &[Range<u64>], layout: &Layout, start: us
     }
     let entropy = Entropy::new(file, longest.data.clone(), holes, layout);
     let units = Units::decode(&entropy, layout);
-    let miscount = |extent: &Extent| {
-        let is_within = |unit: &Unit| entropy.offset_of(unit.bits.end - 1) < extent.data.end as u64;
-        units.all.partition_point(is_within).abs_diff(layout.units())
+    let count = |extent: &Extent| {
+        units.all.partition_point(|unit: &Unit| {
+            entropy.offset_of(unit.bits.end - 1) < extent.data.end as u64
+        })
     };
-    extents.into_iter().chain([longest.clone()]).min_by_key(miscount).unwrap_or(longest)
+    let ends_a_unit = |extent: &&Extent| {
+        let last = count(extent)
+            .checked_sub(1)
+            .map(|last| &units.all[last])
+            .filter(|last| last.fault.is_none());
+        !has_head
+            && last.is_some_and(|last| {
+                entropy.offset_of(last.bits.end + MAX_FILL) >= extent.data.end as u64
+            })
+    };
+    let nearest = || {
+        extents.iter().chain([&longest]).min_by_key(|extent| count(extent).abs_diff(layout.units()))
+    };
+    extents.iter().find(ends_a_unit).or_else(nearest).unwrap_or(&longest).clone()
 }
 
 impl Scan<'_> {

@@ -23,6 +23,8 @@ pub type Index = usize;
 /// The lowest frequencies along one side of a block, without its DC and on the DC's scale.
 pub type Edge = [i16; FREQUENCIES];
 pub const FREQUENCIES: usize = 4;
+/// Some writers fill the last byte, or the last two, with whatever they have.
+pub const MAX_FILL: Bit = 15;
 /// How far an edge is extrapolated beyond the last sample, in samples.
 const REACH: f32 = 0.3;
 
@@ -155,6 +157,10 @@ impl<'a> Units<'a> {
             if fault.is_some() {
                 // So that bits which are no codeword are passed.
                 reader.skip(reader.remaining().min(1)).ok();
+            }
+            if fault.is_some() && bits.end - start <= MAX_FILL {
+                self.blocks.truncate(self.all.len() * self.blocks_per_unit);
+                break;
             }
             if let Some(starts) = &self.starts {
                 let next = starts
