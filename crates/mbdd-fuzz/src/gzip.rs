@@ -13,7 +13,7 @@ use mbdd_gzip::Trust;
 
 const HEADER: usize = 10;
 /// The bytes before a sign of damage that may be given up, though an inflater has them right.
-const CAUTION: usize = 2048;
+const CAUTION: usize = 1800;
 
 struct Member {
     contents: Vec<u8>,
@@ -22,10 +22,10 @@ struct Member {
 
 /// Their blocks are dynamic, fixed and stored.
 static MEMBERS: LazyLock<[Member; 3]> = LazyLock::new(|| {
-    [(160, 9), (12, 1), (4, 0)].map(|(lines, level)| {
+    [(250, 9), (12, 1), (4, 0)].map(|(lines, level)| {
         let text: String = (0..lines).map(|n| format!("{n} squared is {}.\n", n * n)).collect();
         let mut encoder = GzEncoder::new(Vec::new(), Compression::new(level));
-        for part in text.as_bytes().chunks(2500) {
+        for part in text.as_bytes().chunks(3000) {
             encoder.write_all(part).and_then(|()| encoder.flush()).unwrap();
         }
         Member { bytes: encoder.finish().unwrap(), contents: text.into_bytes() }

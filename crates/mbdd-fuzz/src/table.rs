@@ -1,9 +1,15 @@
-//! Any bytes as a table. What is accepted must survive every format that is read back.
+//! Any bytes as a table, in text or compact. What is accepted must survive every format that is read back.
 #![no_main]
 
+use huffcode::PrefixCode;
 use mbdd_table::{Column, Export, Inputs, Table};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    if let Ok((code, size)) = PrefixCode::from_bytes(bytes) {
+        assert!(size <= bytes.len());
+        assert_eq!(PrefixCode::new(code.codewords().iter().copied()).as_ref(), Ok(&code));
+        assert_eq!(PrefixCode::from_bytes(&code.to_bytes()).unwrap().0, code);
+    }
     let read = |column| Table::parse(bytes, column).ok();
     let _ = str::from_utf8(bytes).map(|text| Table::from_list(text, Column::Weight));
     let inputs = [

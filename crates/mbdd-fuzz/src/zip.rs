@@ -49,6 +49,20 @@ fn is_well_formed(xml: &[u8]) -> bool {
     events.find(|event| matches!(event, Ok(Event::Eof) | Err(_))).is_some_and(|last| last.is_ok())
 }
 
+/// The entries that a plain reader gets right.
+fn plain_count(file: &[u8]) -> usize {
+    let Ok(mut reader) = ZipArchive::new(Cursor::new(file)) else { return 0 };
+    let mut starts = std::collections::HashSet::new();
+    for index in 0..reader.len() {
+        let Ok(mut entry) = reader.by_index(index) else { continue };
+        let mut contents = Vec::new();
+        if entry.read_to_end(&mut contents).is_ok() && contents == XML.as_bytes() {
+            starts.insert(entry.header_start());
+        }
+    }
+    starts.len()
+}
+
 libfuzzer_sys::fuzz_target!(|input: (u8, Vec<edit::Edit>, &[u8])| {
     let (original, edits, extra) = input;
     let mut file = [&ORIGINALS[usize::from(original) % ORIGINALS.len()], extra].concat();
@@ -56,11 +70,21 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<edit::Edit>, &[u8])| {
     let mut options = Options::default();
     options.holes = &holes;
     let mut saved = Vec::new();
-    let Ok(archive) = rebuild_document(Cursor::new(&file), options, &mut saved) else { return };
-    if saved == file {
+    let spared = if holes.is_empty() { plain_count(&file) } else { 0 };
+    let Ok(archive) = rebuild_document(Cursor::new(&file), options, &mut saved) else {
+        return assert!(spared == 0 && saved.is_empty());
+    };
+    // Laws 1 and 4: what a plain reader verifies, so do we.
+    let verified = archive.entries.iter().filter(|entry| entry.condition == Condition::Verified);
+    assert!(verified.count() >= spared);
+    // Law 3: everything is accounted for.
+    assert!(archive.report.unused.iter().all(|unused| unused.range.end <= file.len() as u64));
+    // Laws 5 and 6: an intact file is unchanged, and any result opens.
+    assert!(!(holes.is_empty() && ORIGINALS.contains(&file)) || saved == file);
+    let mut reader = ZipArchive::new(Cursor::new(&saved)).unwrap();
+    if archive.entries.iter().any(|entry| entry.condition == Condition::Skipped) {
         return;
     }
-    let mut reader = ZipArchive::new(Cursor::new(&saved)).unwrap();
     for index in 0..reader.len() {
         let (mut entry, mut contents) = (reader.by_index(index).unwrap(), Vec::new());
         entry.read_to_end(&mut contents).unwrap();
@@ -71,6 +95,7 @@ libfuzzer_sys::fuzz_target!(|input: (u8, Vec<edit::Edit>, &[u8])| {
         if own.notes.iter().any(|note| note.contains("well formed")) {
             assert!(is_well_formed(&contents));
         }
+        // Law 2: nothing wrong is verified.
         let is_verified = own.condition == Condition::Verified && own.size > 0;
         assert!(!is_verified || !extra.is_empty() || contents == XML.as_bytes());
     }

@@ -4,7 +4,7 @@ use std::{io::Cursor, ops::Range, sync::LazyLock};
 
 use jpeg_encoder::{ColorType, Encoder, SamplingFactor};
 use mbdd_damage::{Cause, Options, Report};
-use mbdd_jpeg::{Error, Picture, Recovery};
+use mbdd_jpeg::{Error, Fault, Picture, Recovery};
 use mbdd_testkit::{
     jpeg::{Harm, Raster, scan_of, scenery},
     noise,
@@ -276,4 +276,68 @@ fn refusals_name_their_cause() {
     let mut garbage = photo()[..scan_of(&photo()).start].to_vec();
     garbage.extend(noise(1).take(50_000).map(|draw| (draw >> 8) as u8));
     assert!(message(&garbage).contains("no picture data"));
+}
+
+#[test]
+fn what_a_decoder_warns_of_is_mended_with_no_change_to_the_picture() {
+    let file = photo();
+    let (scan, tables) = (scan_of(&file), segment_of(&file, 0xDB).unwrap());
+    let with_strays = |at: usize| [&file[..at], &[1, 2, 3, 4, 5], &file[at..]].concat();
+    let mut zeroed = file.clone();
+    zeroed[scan.start - 3..scan.start].fill(0);
+    for (fault, faulty) in [
+        (Fault::BetweenSegments(5), with_strays(tables.end)),
+        (Fault::BeforeEnd(5), with_strays(scan.end)),
+        (Fault::ScanParameters, zeroed),
+        (Fault::MissingEnd, file[..scan.end].to_vec()),
+    ] {
+        let (saved, _, picture) = recover(&faulty);
+        assert_eq!(picture.mended, [fault]);
+        assert!(
+            decode(&saved).samples == decode(&file).samples && !picture.is_unchanged,
+            "{fault}"
+        );
+        assert!(recover(&saved).2.is_unchanged, "{fault}");
+    }
+}
+
+#[test]
+fn sectors_of_another_photo_are_cut_out() {
+    let (file, other) = (photo(), encode(&scenery(WIDTH, HEIGHT, 2), WIDTH, |_| {}));
+    let carved = [&file[..20_480], &other[8192..16_384], &file[20_480..]].concat();
+    let (saved, _, picture) = recover(&carved);
+    assert_eq!(picture.mended, [Fault::Foreign(8192)]);
+    assert!(saved == file);
+}
+
+#[test]
+fn channels_that_share_their_tables_keep_their_order_after_a_hole() {
+    let inks: Vec<u8> = SCENERY
+        .chunks(3)
+        .flat_map(|rgb| [rgb[0], rgb[1] / 2, 255 - rgb[2], 128 + rgb[0] / 8])
+        .collect();
+    let mut file = Vec::new();
+    Encoder::new(&mut file, 88)
+        .encode(&inks, WIDTH as u16, HEIGHT as u16, ColorType::Cmyk)
+        .unwrap();
+    let first_ink = |file: &[u8]| {
+        let samples =
+            jpeg_decoder::Decoder::new(file).decode().unwrap().into_iter().step_by(4).collect();
+        Raster { width: WIDTH, height: HEIGHT, samples }
+    };
+    for seed in 0..4 {
+        let (saved, ..) = recover(&HOLE.done_to(&file, seed));
+        assert!(first_ink(&saved).psnr(&first_ink(&file)) > 30.0, "seed {seed}");
+    }
+}
+
+#[test]
+fn in_a_drawn_picture_only_the_damage_is_touched() {
+    let gradient: Vec<u8> = (0..WIDTH * HEIGHT)
+        .flat_map(|at| [at % WIDTH / 3, at / WIDTH / 2, 90])
+        .map(|level| level as u8)
+        .collect();
+    let file = encode(&gradient, WIDTH, |_| {});
+    let (_, _, picture) = recover(&Harm::Garbage { places: 1, bytes: 64 }.done_to(&file, 1));
+    assert_eq!(picture.damage.len(), 1);
 }

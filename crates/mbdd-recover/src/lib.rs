@@ -9,6 +9,7 @@ mod older;
 mod outcome;
 mod recovery;
 mod region_map;
+mod remarks;
 mod twin;
 
 pub use error::Error;

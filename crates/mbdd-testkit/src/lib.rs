@@ -4,7 +4,13 @@ pub mod gzip;
 pub mod jpeg;
 
 use huffcode::{Codeword, LengthVector, PrefixCode, Symbol};
-use proptest::{collection::vec, prelude::*, sample::Index};
+use proptest::{collection::vec, prelude::*, sample::Index, test_runner::RngSeed};
+
+/// So many cases of a property test, the same ones in every run.
+pub fn seeded(cases: u32) -> ProptestConfig {
+    let rng_seed = RngSeed::Fixed(1);
+    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
+}
 
 /// Splits random leaves into all their descendants `step` levels down.
 fn grown(splits: &[Index], step: u8) -> Vec<Codeword> {
@@ -72,6 +78,11 @@ pub fn noise(seed: u64) -> impl Iterator<Item = u64> {
     std::iter::successors(Some(seed), step).skip(2).map(|state| state >> 33)
 }
 
+/// Bytes that do not compress.
+pub fn random_bytes(length: usize, seed: u64) -> Vec<u8> {
+    noise(seed).take(length).map(|draw| (draw >> 8) as u8).collect()
+}
+
 /// Bytes with about the entropy and the line length of English text.
 pub fn text(length: usize, seed: u64) -> Vec<u8> {
     const COMMON: &[u8] = b"         eeeeeettttaaaaoooiiinnnssshhhrrrddllcumwfgypb,.\n";
@@ -119,7 +130,7 @@ pub fn reference_rows() -> Vec<ReferenceRow> {
     lines.map(|line| row(line).expect("the stored table is well formed")).collect()
 }
 
-/// Runs the library example of the workspace's README.
+/// Runs the library examples of the workspace's README.
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 struct Readme;

@@ -2,13 +2,13 @@
 
 mod document;
 mod tarball;
+mod workbook;
 mod zipped;
 
 use std::{fs, path::Path};
 
 use mbdd_archive::{Archive, Condition};
-use mbdd_testkit::{gzip::prose, noise};
-use proptest::{prelude::ProptestConfig, test_runner::RngSeed};
+use mbdd_testkit::{gzip::prose, noise, seeded};
 
 type File = (String, Vec<u8>);
 
@@ -19,11 +19,6 @@ fn files(count: u64) -> Vec<File> {
 
 fn overwrite(bytes: &mut [u8], seed: u64) {
     bytes.iter_mut().zip(noise(seed)).for_each(|(byte, draw)| *byte = (draw >> 8) as u8);
-}
-
-fn seeded(cases: u32) -> ProptestConfig {
-    let rng_seed = RngSeed::Fixed(1);
-    ProptestConfig { cases, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
 }
 
 /// The names of the files that are said to be exact. Each must be.

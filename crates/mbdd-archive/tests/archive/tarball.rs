@@ -5,7 +5,7 @@ use std::{
 };
 
 use flate2::{Compression, write::GzEncoder};
-use mbdd_archive::{Archive, Condition, Error, Folder, extract_tarball};
+use mbdd_archive::{Archive, Condition, Error, Folder, Note, extract_tarball};
 use mbdd_damage::Options;
 use mbdd_gzip::Format;
 use proptest::prelude::*;
@@ -104,4 +104,46 @@ proptest! {
         prop_assert!(trusted(&archive, desk.path(), &originals).contains(&"src/file0.txt"));
         prop_assert!(archive.entries.len() >= 38, "{}", archive.entries.len());
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn files_keep_their_modes_and_times_and_the_last_copy_keeps_the_name() {
+    use std::os::unix::fs::MetadataExt;
+
+    let (mut builder, desk) = (Builder::new(Vec::new()), tempfile::tempdir().unwrap());
+    for (name, mode, contents) in
+        [("key", 0o600, "old"), ("tool", 0o4755, "run"), ("key", 0o600, "new")]
+    {
+        let mut header = header(Header::new_gnu(), contents.len());
+        header.set_mode(mode);
+        builder.append_data(&mut header, name, contents.as_bytes()).unwrap();
+    }
+    let archive = extract(&gzip(&builder.into_inner().unwrap()), desk.path(), false).unwrap();
+    let [key, tool] = ["key", "tool"].map(|name| desk.path().join("verified").join(name));
+    assert_eq!(fs::read(&key).unwrap(), b"new");
+    assert!(archive.entries[0].facts.contains(&Note::Superseded));
+    let [key, tool] = [key, tool].map(|path| path.metadata().unwrap());
+    assert_eq!((key.mode() & 0o7777, key.mtime()), (0o600, 1_700_000_000));
+    assert_eq!(tool.mode() & 0o7100, 0o100);
+}
+
+#[test]
+fn a_sparse_file_in_pax_form_gets_its_holes_back() {
+    let (mut builder, desk) = (Builder::new(Vec::new()), tempfile::tempdir().unwrap());
+    let keys = [("major", "1"), ("minor", "0"), ("name", "disk"), ("realsize", "9000")];
+    let keys = keys.map(|(key, value)| (format!("GNU.sparse.{key}"), value));
+    builder
+        .append_pax_extensions(keys.iter().map(|(key, value)| (&**key, value.as_bytes())))
+        .unwrap();
+    let mut stored = b"2\n1024\n512\n9000\n0\n".to_vec();
+    stored.resize(512, 0);
+    stored.extend([7; 512]);
+    builder
+        .append_data(&mut header(Header::new_ustar(), 1024), "GNUSparseFile.0/disk", &stored[..])
+        .unwrap();
+    let archive = extract(&gzip(&builder.into_inner().unwrap()), desk.path(), false).unwrap();
+    let mut disk = vec![0; 9000];
+    disk[1024..1536].fill(7);
+    assert_eq!(trusted(&archive, desk.path(), &[("disk".into(), disk)]), ["disk"]);
 }

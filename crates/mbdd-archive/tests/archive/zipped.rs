@@ -3,7 +3,7 @@ use std::{
     ops::Range,
 };
 
-use mbdd_archive::{Condition, Folder, extract_zip, rebuild_zip};
+use mbdd_archive::{Condition, Folder, Note, extract_zip, rebuild_zip};
 use mbdd_damage::Options;
 use proptest::prelude::*;
 use zip::{CompressionMethod, ZipArchive, ZipWriter, write::SimpleFileOptions};
@@ -49,7 +49,7 @@ pub fn read(file: &[u8]) -> Vec<File> {
 }
 
 /// The bytes of each entry, and the start of the directory.
-fn layout(file: &[u8]) -> (Vec<Range<usize>>, usize) {
+pub fn layout(file: &[u8]) -> (Vec<Range<usize>>, usize) {
     let mut reader = ZipArchive::new(Cursor::new(file)).unwrap();
     let directory = reader.central_directory_start() as usize;
     let start = |index| reader.by_index(index).map(|entry| entry.header_start() as usize).ok();
@@ -109,6 +109,51 @@ fn encrypted_entries_and_other_methods_are_named_and_passed_over() {
     let conditions: Vec<_> = entries.iter().map(|entry| entry.condition).collect();
     assert_eq!(conditions, [Condition::Skipped, Condition::Skipped, Condition::Verified]);
     assert!(entries[0].notes[0].contains("encrypted") && entries[1].notes[0].contains("bzip2"));
+}
+
+#[test]
+fn an_unsound_archive_is_rebuilt_without_loss() {
+    let originals = files(5);
+    let file = zip(&originals, Style::default());
+    let (entries, directory) = layout(&file);
+    let (before, after) = file.split_at(entries[2].start);
+    let mut broken_directory = file.clone();
+    overwrite(&mut broken_directory[directory + 60..directory + 90], 1);
+    let as_text = |&byte: &u8| if byte == b'\n' { b"\r\n".to_vec() } else { vec![byte] };
+    for (fault, file) in [
+        ("a broken directory", broken_directory),
+        ("text before it", [b"HTTP/1.1 200 OK\r\n\r\n", &file[..]].concat()),
+        ("an inserted stretch", [before, &[0x55; 700], after].concat()),
+        ("a transfer in text mode", file.iter().flat_map(as_text).collect()),
+        (
+            "joined parts",
+            [&originals[..2], &originals[2..]].map(|part| zip(part, Style::default())).concat(),
+        ),
+    ] {
+        let mut saved = Vec::new();
+        let archive = rebuild_zip(Cursor::new(&file), Options::default(), &mut saved).unwrap();
+        assert!(archive.is_rebuilt && read(&saved) == originals, "{fault}");
+    }
+}
+
+#[test]
+fn an_entry_that_cannot_be_checked_is_copied() {
+    const FLAGS: usize = 6;
+    let mut file = zip(&files(2), Style::default());
+    let (entries, directory) = layout(&file);
+    file[FLAGS] |= 1;
+    let mut saved = Vec::new();
+    let archive =
+        rebuild_zip(Cursor::new(&file[..directory]), Options::default(), &mut saved).unwrap();
+    assert!(archive.entries[0].facts.contains(&Note::Unchecked));
+    assert!(saved[entries[0].clone()] == file[entries[0].clone()]);
+}
+
+#[test]
+fn with_nothing_to_save_nothing_is_written() {
+    let (file, mut saved) = (zip(&files(1), Style::default()), Vec::new());
+    assert!(rebuild_zip(Cursor::new(&file[..40]), Options::default(), &mut saved).is_err());
+    assert!(saved.is_empty());
 }
 
 proptest! {

@@ -86,9 +86,10 @@ Each trial overwrites ranges, in the first 80% of the file, with random bytes. S
 bytes after the first. Derivable: by an oracle that knows the intact file. gzip, gzrecover, mbdd:
 right and at their offsets, and for mbdd not reported lost. Then mbdd over derivable: in all, in the
 median trial and in the worst. Wrong: of the bytes that mbdd reports neither lost, nor unlocated,
-nor after a gap of unknown length; in all and at worst.";
+nor after a gap of unknown length; in all and at worst. Warned: wrong bytes among those others,
+as a share of all that are not lost.";
 
-/// Counts of bytes after the damage, but for the last two, which are of the whole output.
+/// Counts of bytes after the damage, but for the last four, which are of the whole output.
 #[derive(Clone, Copy, Default)]
 struct Score {
     after: usize,
@@ -98,6 +99,8 @@ struct Score {
     mbdd: usize,
     claimed: usize,
     wrong: usize,
+    not_lost: usize,
+    wrong_with_warning: usize,
 }
 
 /// Whatever the command writes. The peers fail on damage, so the status is no guide.
@@ -140,13 +143,23 @@ fn trial(plain: &[u8], subject: &Subject, case: Case, seed: u64) -> Result<Score
         offset < placed && !report.unlocated.iter().any(|range| range.contains(&offset))
     };
     for region in report.regions.iter().filter(|region| region.trust != Trust::Lost) {
-        for offset in region.range.start as usize..region.range.end as usize {
+        let range = region.range.start as usize..region.range.end as usize;
+        // After a gap of unknown length, a verified member stands at another offset.
+        let is_original = |bytes: &[u8]| plain.windows(bytes.len()).any(|window| window == bytes);
+        ensure!(
+            region.trust != Trust::Verified || is_original(&saved[range.clone()]),
+            "seed {seed}: wrong bytes are verified"
+        );
+        score.not_lost += range.len();
+        for offset in range {
             let is_right = plain.get(offset) == saved.get(offset);
             if is_claimed(offset as u64) {
                 let is_verified = region.trust == Trust::Verified;
                 ensure!(is_right || !is_verified, "seed {seed}: a wrong byte is verified");
                 score.claimed += 1;
                 score.wrong += usize::from(!is_right);
+            } else {
+                score.wrong_with_warning += usize::from(!is_right);
             }
             score.mbdd += usize::from(is_right && offset >= first);
         }
@@ -165,7 +178,7 @@ fn print_row(name: &str, scores: &[Score]) {
     reached.sort_by(f64::total_cmp);
     let wrong = scores.iter().map(|score| percent(score.wrong, score.claimed.max(1)));
     println!(
-        "  {name:<18} {:>9.1} {:>6.1} {:>9.1} {:>6.1} {:>8.1} {:>6.1} {:>6.1} {:>8.3} {:>6.2}",
+        "  {name:<18} {:>9.1} {:>6.1} {:>9.1} {:>6.1} {:>8.1} {:>6.1} {:>6.1} {:>8.3} {:>6.2} {:>7.2}",
         share(|score| score.derivable),
         share(|score| score.gzip),
         share(|score| score.gzrecover),
@@ -175,6 +188,7 @@ fn print_row(name: &str, scores: &[Score]) {
         reached[0],
         percent(total(|score| score.wrong), total(|score| score.claimed)),
         wrong.fold(0.0, f64::max),
+        percent(total(|score| score.wrong_with_warning), total(|score| score.not_lost)),
     );
 }
 
@@ -187,7 +201,7 @@ fn measure(name: &str, plain: &[u8]) -> Result<()> {
             plain.len()
         );
         println!(
-            "  percent            derivable   gzip gzrecover   mbdd  reached median  worst    wrong  worst"
+            "  percent            derivable   gzip gzrecover   mbdd  reached median  worst    wrong  worst  warned"
         );
         let mut all = Vec::new();
         for (compressor, first) in COMPRESSORS.iter().zip((0..).step_by(TRIALS as usize)) {

@@ -84,19 +84,13 @@ impl Recover {
 
     /// Among several inputs, a flag may be meant for others.
     pub fn check_for(&self, kind: Kind) -> Result<()> {
-        if self.inputs.len() == 1 {
-            ensure!(
-                !self.guess || kind.uses_deflate(),
-                "--guess is for gzip, zlib and ZIP files: leave it out"
-            );
-            ensure!(
-                !self.mark_lost || kind == Kind::Jpeg,
-                "--mark-lost is for JPEG photos: leave it out"
-            );
-            ensure!(
-                self.like.is_empty() || kind != Kind::Mbd,
-                "--like is not for .mbd files: leave it out"
-            );
+        let misfits = [
+            (self.guess && !kind.uses_deflate(), "--guess is for gzip, zlib and ZIP files"),
+            (self.mark_lost && kind != Kind::Jpeg, "--mark-lost is for JPEG photos"),
+            (!self.like.is_empty() && kind == Kind::Mbd, "--like is not for .mbd files"),
+        ];
+        for (is_misfit, why) in misfits {
+            ensure!(!is_misfit || self.inputs.len() > 1, "{why}: leave it out");
         }
         Ok(())
     }

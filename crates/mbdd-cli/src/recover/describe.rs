@@ -1,16 +1,18 @@
 //! The report of a recovery, in each format of output.
 
-use std::io::{self, BufWriter, Write};
+use std::{
+    io::{self, BufWriter, Write},
+    ops::Range,
+};
 
 use mbdd_recover::{Detail, Entry, Outcome, RegionMap, trust_name};
 use mbdd_table::{Cell, Grid, Markup};
 
-use super::{
-    arguments::Recover,
-    remarks::{self, MAX_LINES},
-};
+use super::{arguments::Recover, hints};
 use crate::print::{self, Format};
 
+/// The text lists so many regions at most.
+const MAX_LINES: u64 = 12;
 /// A typeset table is made in memory.
 const MAX_ROWS: u64 = 100_000;
 
@@ -18,7 +20,7 @@ const MAX_ROWS: u64 = 100_000;
 pub fn most_regions(format: Format) -> u64 {
     match format.markup() {
         None | Some(Markup::Csv) => u64::MAX,
-        Some(Markup::Text) => MAX_LINES as u64,
+        Some(Markup::Text) => MAX_LINES,
         Some(_) => MAX_ROWS,
     }
 }
@@ -40,13 +42,8 @@ pub fn describe(
         (Some(Markup::Csv), _) => {
             writeln!(sink, "start,end,trust")?;
             map.each(|region| {
-                writeln!(
-                    sink,
-                    "{},{},{}",
-                    region.range.start,
-                    region.range.end,
-                    trust_name(&region)
-                )
+                let Range { start, end } = region.range;
+                writeln!(sink, "{start},{end},{}", trust_name(&region))
             })?;
         }
         _ if map.count() > most_regions(format) => writeln!(
@@ -56,19 +53,16 @@ pub fn describe(
         )?,
         (Some(markup), _) => sink.write_all(region_grid(map)?.render(markup).as_bytes())?,
     }
-    let (remarks, advice) = (remarks::remarks(outcome), remarks::advice(arguments, outcome));
-    match format {
-        Format::Text => remarks
-            .iter()
-            .chain([&outcome.to_string()])
-            .chain(&advice)
-            .try_for_each(|line| writeln!(sink, "{line}"))?,
-        Format::Json => {}
-        // A table has no place for the rest.
-        _ => remarks
-            .iter()
-            .chain(&advice)
-            .for_each(|line| print::message(format_args!("note: {line}"))),
+    let mut lines = outcome.remarks("--format json lists them");
+    lines.extend((format == Format::Text).then(|| outcome.to_string()));
+    lines.extend(hints::advice(arguments, outcome));
+    for line in lines {
+        match format {
+            Format::Text => writeln!(sink, "{line}")?,
+            Format::Json => {}
+            // A table has no place for the rest.
+            _ => print::message(format_args!("note: {line}")),
+        }
     }
     sink.flush()
 }

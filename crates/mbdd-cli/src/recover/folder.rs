@@ -13,7 +13,7 @@ use mbdd_table::Grid;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use super::{arguments::Recover, job, remarks};
+use super::{arguments::Recover, job};
 use crate::{
     files,
     print::{self, Format, Record},
@@ -42,9 +42,8 @@ pub fn recover_all(arguments: &Recover) -> Result<bool> {
     let jobs = arguments.inputs.par_iter().zip(&outputs).enumerate().with_max_len(1);
     let outcomes: Vec<Result<Outcome>> = jobs
         .map(|(index, (input, output))| {
-            let outcome = job::recover(arguments, input, output, &mut RegionMap::new(0), |share| {
-                show(index, share)
-            });
+            let show_own = |share| show(index, share);
+            let outcome = job::recover(arguments, input, output, &mut RegionMap::new(0), show_own);
             show(index, 1.0);
             outcome
         })
@@ -66,11 +65,8 @@ fn output_paths(inputs: &[PathBuf], folder: &Path) -> Result<Vec<PathBuf>> {
             format!("{} has no name for its result: give a file as -o", files::input_name(input))
         })?);
         if let Some(other) = taken.insert(path.clone(), input.display().to_string()) {
-            bail!(
-                "{other} and {} would both go to {}: rename one",
-                input.display(),
-                path.display()
-            );
+            let (input, path) = (input.display(), path.display());
+            bail!("{other} and {input} would both go to {path}: rename one");
         }
         Ok(path)
     };
@@ -88,8 +84,8 @@ fn summary(arguments: &Recover, outputs: &[PathBuf], outcomes: &[Result<Outcome>
         ]);
         match outcome {
             Ok(outcome) => {
-                lines += &format!("{}: {}\n", input.display(), remarks::in_one_line(outcome));
-                record.insert("summary".into(), remarks::in_one_line(outcome).into());
+                lines += &format!("{}: {}\n", input.display(), outcome.in_one_line());
+                record.insert("summary".into(), outcome.in_one_line().into());
                 record.extend(outcome.figures());
             }
             Err(error) => {

@@ -1,7 +1,9 @@
-//! The flags that help with an error. Libraries know nothing of flags.
+//! The flags that help with an error or a loss. Libraries know nothing of flags.
 
 use anyhow::anyhow;
-use mbdd_recover::Error;
+use mbdd_recover::{Error, Kind, Outcome, Trust};
+
+use super::arguments::Recover;
 
 pub fn with_hint(error: Error) -> anyhow::Error {
     use mbdd_archive::Error as Archive;
@@ -23,4 +25,22 @@ pub fn with_hint(error: Error) -> anyhow::Error {
         _ => return error.into(),
     };
     anyhow!("{error}{hint}")
+}
+
+pub fn advice(arguments: &Recover, outcome: &Outcome) -> Option<String> {
+    let has_losses = outcome.kind.uses_deflate() && outcome.report.bytes(Trust::Lost) > 0;
+    let steps = [
+        (has_losses && !arguments.guess, "--guess to infer lost bytes from their copies"),
+        (has_losses && arguments.like.is_empty(), "--like OLD if you have an older copy"),
+        (
+            !outcome.report.unlocated.is_empty() && arguments.holes.is_empty(),
+            "--bad or --bad-map if you know where the damage is",
+        ),
+    ];
+    let steps: Vec<&str> =
+        steps.into_iter().filter_map(|(may_help, step)| may_help.then_some(step)).collect();
+    match outcome.kind {
+        Kind::Deflate => Some("bare DEFLATE has no checksum, so nothing can be verified".into()),
+        _ => (!steps.is_empty()).then(|| format!("try {}", steps.join(", and "))),
+    }
 }

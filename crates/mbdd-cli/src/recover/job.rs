@@ -50,11 +50,8 @@ pub fn recover(
             output.finish().map(|()| outcome)?
         }
         None => {
-            ensure!(
-                target.is_dir() || !target.exists(),
-                "{} is no folder: give one as --extract",
-                target.display()
-            );
+            let may_be_folder = target.is_dir() || !target.exists();
+            ensure!(may_be_folder, "{} is no folder: give one as --extract", target.display());
             let folder = Folder::new(target, arguments.force)
                 .map_err(|error| with_hint(error.into()))
                 .with_context(name)?;

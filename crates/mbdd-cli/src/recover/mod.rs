@@ -6,7 +6,6 @@ mod folder;
 mod hints;
 mod holes;
 mod job;
-mod remarks;
 
 use std::{io, path::Path};
 

@@ -39,3 +39,48 @@ fn a_config_has_the_step_and_the_limits_of_a_search() {
     let page = String::from_utf8(desk.read("out/index.html")).unwrap();
     assert!(page.contains("distance-2") && page.contains("girod"));
 }
+
+#[test]
+fn the_order_of_codes_changes_no_figure_and_no_two_share_a_label() {
+    let desk = Desk::new();
+    let rows = |codes: &str| {
+        desk.json(&format!("channel {codes} --erase 8 --decoder two-way --packets 100"))["rows"]
+            .clone()
+    };
+    let (one, other) =
+        (rows("--code 0,10,11 --code 11,10,0"), rows("--code 11,10,0 --code 0,10,11"));
+    assert_eq!(one[0]["lost"], other[1]["lost"]);
+    let same = rows("--code 0,10,11 --code 0,10,11");
+    assert_ne!(same[0]["family"], same[1]["family"]);
+}
+
+#[test]
+fn a_small_rate_is_not_rounded_to_zero() {
+    let command =
+        "channel --weights 2,1,1 --code 0,10,11 --flip 0.000002 --decoder forward --packets 20000";
+    let desk = Desk::new();
+    let exact = desk.json(command)["rows"][0]["symbol_error_rate"].as_f64().unwrap();
+    let csv = desk.run(&format!("{command} --format csv"));
+    let [names, values] = [0, 1].map(|line| csv.lines().nth(line).unwrap().rsplit(','));
+    let printed: f64 = names
+        .zip(values)
+        .find(|(name, _)| *name == "symbol_error_rate")
+        .unwrap()
+        .1
+        .parse()
+        .unwrap();
+    assert!(exact < 0.00005 && (printed / exact - 1.0).abs() < 0.05, "{printed} for {exact}");
+}
+
+#[test]
+fn a_record_is_enough_to_run_again() {
+    let desk = Desk::new();
+    desk.write("weights.csv", "symbol,weight\na,9\nb,5\nc,3\nd,1\n");
+    let step = "kind = 'channel'\nweights = 'weights.csv'\nerase = [4]\npackets = 50\nfamilies = ['canonical']";
+    desk.write("mine.toml", format!("seed = 7\nsymbols = 33\n[[step]]\n{step}\n"));
+    desk.run("run mine.toml --out first");
+    assert!(String::from_utf8(desk.read("first/channel.csv")).unwrap().contains(",33,"));
+    desk.write("weights.csv", "");
+    desk.run("run first/record.json --out second");
+    assert_eq!(desk.read("first/channel.csv"), desk.read("second/channel.csv"));
+}

@@ -135,3 +135,28 @@ fn ctrl_c_keeps_the_best_code_and_termination_leaves_no_file() {
         assert_eq!(desk.names(), names);
     }
 }
+
+#[test]
+fn a_search_that_meets_the_bound_says_so() {
+    let command = "search --lengths 2,2,2,3,4,5,5 --objective symbol-delay --method local";
+    let (desk, is_near) =
+        (Desk::new(), |bits: &serde_json::Value| (bits.as_f64().unwrap() - 6.128).abs() < 0.001);
+    let found = desk.json(command);
+    assert!(is_near(&found["lower_bound"]) && is_near(&found["symbol_delay"]));
+    assert_eq!(
+        (&found["meets_lower_bound"], &found["proven_optimal"]),
+        (&true.into(), &false.into())
+    );
+    assert!(desk.run(command).contains("resynchronise"));
+    assert!(!desk.run(&format!("{command} --format latex")).contains("symbol\\_delay"));
+}
+
+#[test]
+fn values_of_0_and_1_beside_lengths_are_numbers() {
+    let desk = Desk::new();
+    desk.write("code.csv", "symbol,length,value\nrain,1,1\nsun,2,0\nfog,2,1\n");
+    assert_eq!(
+        desk.json("analyze --code code.csv")["codewords"],
+        serde_json::json!(["1", "00", "01"])
+    );
+}

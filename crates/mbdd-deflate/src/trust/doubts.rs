@@ -6,6 +6,7 @@
 //! | has too few matches to show garbage | if garbage was found elsewhere | the same |
 //! | is stored | if garbage was found elsewhere, or it is blank | its file or header is sound |
 //! | lies before a header that is out of place | always | |
+//! | lies around a header that fails to come, up to a gap | always | |
 //!
 //! If nothing explains why the checksum fails, all is doubted.
 
@@ -64,10 +65,11 @@ struct Evidence {
 impl Evidence {
     fn gather(findings: &Findings) -> Self {
         let mut all = Self::default();
-        let mut last_header = None;
+        let (mut last_header, mut failed) = (None, None);
         for (start, piece) in findings.placed() {
             let Piece::Tokens(tokens) = piece else {
                 last_header = last_header.filter(|_| piece.open_gap().is_none());
+                all.unsure.extend(failed.take().map(|from| from..start));
                 continue;
             };
             let moved = |range: &Range<Offset>| start + range.start.0..start + range.end.0;
@@ -96,6 +98,16 @@ impl Evidence {
                     all.slips.push(last + UNIT as u64..header);
                 }
             }
+            // The run was cut too late if the archive went wrong after its last header.
+            failed = last_header.filter(|&header| header >= start).and_then(|header| {
+                let fault = tokens
+                    .testimony
+                    .faulty
+                    .last()
+                    .map(moved)
+                    .filter(|fault| fault.start > header)?;
+                Some(fault.start.back(UNNOTICED).max(header + UNIT as u64))
+            });
         }
         let Self { stored, blank, thin, strays, unsure, sound, faulty, fitted, placed, .. } =
             &mut all;
