@@ -13,6 +13,9 @@ const BATCH: usize = 2520 * 4;
 /// A group's mean length stays so many standard deviations below what fits. One that does not fit
 /// takes as long as twenty that do.
 const SPREADS: f64 = 3.0;
+/// With one misfit in so many symbols, smaller groups are as fast. One cluster makes a few misfits.
+const SYMBOLS_PER_MISFIT: usize = 2000;
+const FREE_MISFITS: usize = 8;
 
 /// An encoded message: bytes, and how many of their bits count. The padding bits are zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -135,14 +138,20 @@ impl Encoder {
         message: &[S],
         out: &mut Encoded,
     ) -> Result<(), Error> {
-        match self.group {
-            9.. => self.encode_groups::<S, 9>(message, out),
-            8 => self.encode_groups::<S, 8>(message, out),
-            7 => self.encode_groups::<S, 7>(message, out),
-            6 => self.encode_groups::<S, 6>(message, out),
-            4 | 5 => self.encode_groups::<S, 5>(message, out),
-            _ => self.encode_groups::<S, 3>(message, out),
+        let (mut index, mut group) = (0, self.group);
+        while index < message.len() {
+            index = match group {
+                9.. => self.encode_groups::<S, 9>(message, index, out),
+                8 => self.encode_groups::<S, 8>(message, index, out),
+                7 => self.encode_groups::<S, 7>(message, index, out),
+                6 => self.encode_groups::<S, 6>(message, index, out),
+                4 | 5 => self.encode_groups::<S, 5>(message, index, out),
+                _ => self.encode_groups::<S, 3>(message, index, out),
+            }?;
+            // In real data rare symbols come in clusters, so groups may fit less often than by chance.
+            group = group.saturating_sub(1);
         }
+        Ok(())
     }
 
     /// `index` is the symbol's in its message.
@@ -158,13 +167,17 @@ impl Encoder {
         Ok(())
     }
 
+    /// Encodes from `start` on, until too many groups have not fitted. Returns where it has got to.
     fn encode_groups<S: SymbolType, const GROUP: usize>(
         &self,
         message: &[S],
+        start: usize,
         out: &mut Encoded,
-    ) -> Result<(), Error> {
-        let mut index = 0;
-        while index < message.len() {
+    ) -> Result<usize, Error> {
+        let (mut index, mut misfits) = (start, 0);
+        while index < message.len()
+            && misfits <= FREE_MISFITS + (index - start) / SYMBOLS_PER_MISFIT
+        {
             let end = message.len().min(index + BATCH);
             let batch = &message[index..end];
             index += kernel::encode::<S, GROUP>(
@@ -174,12 +187,13 @@ impl Encoder {
                 &mut out.bytes,
                 &mut out.bits,
             );
+            misfits += usize::from(index < end);
             // If the kernel has stopped, take two symbols alone, and let it try again after them.
             for &symbol in message[index..end].iter().take(2) {
                 self.push(symbol.into(), index, out)?;
                 index += 1;
             }
         }
-        Ok(())
+        Ok(index)
     }
 }

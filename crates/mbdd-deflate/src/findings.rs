@@ -111,6 +111,8 @@ impl Piece {
 
 #[derive(Default)]
 pub struct Findings {
+    /// The bytes of output for a byte of input, just before the first damage.
+    pub first_ratio: f64,
     pub pieces: Vec<Piece>,
     /// The input that gives no output.
     pub unused: Vec<(Range<Byte>, Cause)>,

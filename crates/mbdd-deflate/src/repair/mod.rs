@@ -30,6 +30,9 @@ const TOTAL_PASSES: u64 = 3;
 const FREE_TRIES: u64 = 2;
 /// A flipped bit spoils less input than this, margins included.
 const MAX_FLIP_INPUT: u64 = 450;
+/// Overwritten bytes leave a gap about as long as the tokens before them would have made, and a spare
+/// sector leaves only that of the margins, which is under 0.4 of it.
+const MIN_FILL: f64 = 0.5;
 /// More places than this are not one flipped bit, or a few lost CRs and spare sectors.
 const MAX_SPLICES: usize = 256;
 
@@ -41,11 +44,8 @@ pub fn may_be_repairable(findings: &Findings, framing: &dyn Framing) -> bool {
         return false;
     }
     let [Piece::Tokens(before), Piece::Gap(gap), ..] = &findings.pieces[..] else { return true };
-    let input_before =
-        findings.unused.first().map_or(0, |(range, _)| range.start.since(before.start.byte()));
-    let ratio = before.length as f64 / input_before.max(1) as f64;
     let is_in_block = gap.is_exact && gap.input < 1 << 14;
-    let is_filled = gap.length as f64 > 0.75 * ratio * gap.input as f64;
+    let is_filled = gap.length as f64 > MIN_FILL * findings.first_ratio * gap.input as f64;
     let is_large = findings.end.since(before.start.byte()) > weights::MAX_INPUT;
     !(is_large && is_in_block && is_filled && gap.input > MAX_FLIP_INPUT)
 }

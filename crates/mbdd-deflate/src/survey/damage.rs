@@ -16,6 +16,9 @@ use crate::{
 const FIRST_CAUTION: usize = 1800;
 const LATER_CAUTION: usize = 1 << 14;
 
+/// The tokens in about a sector of input.
+const RATIO_STEPS: usize = 256;
+
 /// A damaged place.
 pub(super) struct Damage {
     /// Before the first token that is given up.
@@ -85,6 +88,12 @@ impl Survey<'_, '_> {
             .max(recent.listing.steps.partition_point(|step| step.offset < vouched))
             .min(failure);
         let step = untrusted.max(earliest);
+        if self.findings.pieces.is_empty() {
+            let [from, to] =
+                [step.saturating_sub(RATIO_STEPS), step].map(|step| &recent.listing.steps[step]);
+            self.findings.first_ratio =
+                8.0 * (to.offset - from.offset) as f64 / to.bit.since(from.bit).max(1) as f64;
+        }
         let index = token_starts[step];
         token_starts.truncate(step);
         Ok(Damage {

@@ -20,7 +20,7 @@ pub(crate) fn add_to(page: &mut Page, name: &str, mut pairs: Vec<(f64, f64)>) ->
         .iter()
         .fold((f64::MAX, 0f64), |(low, high), &(bound, least)| (low.min(bound), high.max(least)));
     let series = vec![
-        Series::new("no code lies below this", Mark::Guide, vec![(low, low), (high, high)]),
+        Series::new("the bound", Mark::Guide, vec![(low, low), (high, high)]),
         Series::new("a length vector above its bound", Mark::Point, missed),
         Series::new("one that meets it", Mark::Point, met),
     ];

@@ -80,10 +80,8 @@ pub fn last_extent(
         })
     };
     let ends_a_unit = |extent: &&Extent| {
-        let last = count(extent)
-            .checked_sub(1)
-            .map(|last| &units.all[last])
-            .filter(|last| last.fault.is_none());
+        // The bits that fill the last byte may be read as the start of one more unit.
+        let last = units.all[..count(extent)].iter().rfind(|unit| unit.fault.is_none());
         !has_head
             && last.is_some_and(|last| {
                 entropy.offset_of(last.bits.end + MAX_FILL) >= extent.data.end as u64
