@@ -18,6 +18,9 @@ pub trait Structure {
 
     /// Whether a file would show overwritten bytes, and has none. `None` if it would not show them.
     fn is_sound(&self, file: &[u8]) -> Option<bool>;
+
+    /// Whether that check would see a few wrong bytes too, and not only a sector of them.
+    fn shows_few_bytes(&self, file: &[u8]) -> bool;
 }
 
 /// What stands at a place where a header can be.

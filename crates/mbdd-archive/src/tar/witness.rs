@@ -46,6 +46,10 @@ impl Structure for Tar {
         checksum_passes(&header.map(Some).map(cell))
     }
 
+    fn shows_few_bytes(&self, file: &[u8]) -> bool {
+        !file.starts_with(JPEG)
+    }
+
     fn is_sound(&self, file: &[u8]) -> Option<bool> {
         if let Some(chunks) = file.strip_prefix(PNG) {
             are_png_chunks(chunks)

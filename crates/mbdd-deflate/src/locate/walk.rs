@@ -25,6 +25,8 @@ pub struct Testimony {
     pub headers: Vec<Offset>,
     /// Headers and files that would show overwritten bytes, and have none.
     pub sound: Vec<Range<Offset>>,
+    /// Those of them that would not show a few wrong copies.
+    pub coarse: Vec<Range<Offset>>,
     /// Those that show some.
     pub faulty: Vec<Range<Offset>>,
 }
@@ -33,7 +35,7 @@ impl Testimony {
     /// Drops what is said of the bytes from `end` on.
     pub fn cut(&mut self, end: Offset) {
         self.headers.retain(|&header| header < end);
-        for ranges in [&mut self.sound, &mut self.faulty] {
+        for ranges in [&mut self.sound, &mut self.coarse, &mut self.faulty] {
             ranges.iter_mut().for_each(|range| range.end = range.end.min(end));
             ranges.retain(|range| !range.is_empty());
         }
@@ -109,8 +111,13 @@ impl<'a> Walk<'a> {
             self.file = Some(file);
             return false;
         };
-        if let Some(is_sound) = file.held.and_then(|held| self.structure.is_sound(&held)) {
+        if let Some(held) = file.held
+            && let Some(is_sound) = self.structure.is_sound(&held)
+        {
             self.testimony.judge(file.bytes.start..due, is_sound);
+            if !self.structure.shows_few_bytes(&held) {
+                self.testimony.coarse.push(file.bytes.start..due);
+            }
         }
         match self.read(unit) {
             Unit::Header { size, .. } => self.enter(unit, size),

@@ -4,7 +4,7 @@ use mbdd_damage::Cause;
 
 use super::{Next, Survey, damage::Damage};
 use crate::{
-    decode::{Block, Cursor},
+    decode::{Block, Cursor, WINDOW},
     error::Result,
     findings::{Gap, Piece, Tokens},
     framing::{Company, Trailer},
@@ -13,6 +13,7 @@ use crate::{
         stored_block_past,
     },
     position::{Bit, Byte, Offset, Position},
+    profile::Habit,
 };
 
 /// A size that no decoding has led up to is not believed for a gap at the file's end beyond this.
@@ -22,6 +23,12 @@ impl Survey<'_, '_> {
     /// Goes on after unlisted damage whose end the matches do not show. Where they never could, the
     /// rest of the block is better kept in doubt than given up.
     pub(super) fn go_on_unmeasured(&mut self, run: &mut Run, damage: &Damage) -> Result<Next> {
+        // No measured gap confirms the cut. Where lost bytes or a hasty compressor leave few
+        // matches to check, garbage may have begun well before it.
+        if !self.findings.pieces.is_empty() || self.findings.profile.habit == Some(Habit::Hasty) {
+            let cut = damage.cut.position;
+            run.note(cut.back(WINDOW as u64).max(run.start.position)..cut, Weakness::Unsure);
+        }
         if let Some(block) = &damage.cut.cursor.block
             && (damage.unsure_from.is_some() || !block.is_landmark)
             && !self.source.budget.is_exhausted()

@@ -53,6 +53,7 @@ struct Evidence {
     strays: Ranges,
     unsure: Ranges,
     sound: Ranges,
+    coarse: Ranges,
     faulty: Ranges,
     /// From a header to the next, which is in its place: with no gap between them, and with none
     /// that is open.
@@ -88,6 +89,7 @@ impl Evidence {
                 }
             }
             all.sound.extend(tokens.testimony.sound.iter().map(moved));
+            all.coarse.extend(tokens.testimony.coarse.iter().map(moved));
             all.faulty.extend(tokens.testimony.faulty.iter().map(moved));
             for header in tokens.testimony.headers.iter().map(|header| start + header.0) {
                 let Some(last) = last_header.replace(header) else { continue };
@@ -218,7 +220,8 @@ impl Doubts {
             .filter(is_noise)
             .map(|doubt| doubt.end..doubt.end + REACH as u64)
             .collect();
-        let acquitted = subtract_ranges(&intersection(&all.sound, &union([&after_noise])), &ranges);
+        let sound = subtract_ranges(&all.sound, &all.coarse);
+        let acquitted = subtract_ranges(&intersection(&sound, &union([&after_noise])), &ranges);
         Self {
             acquitted,
             ranges,

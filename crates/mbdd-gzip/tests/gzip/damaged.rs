@@ -57,6 +57,31 @@ impl Sample {
 }
 
 #[test]
+fn a_cut_that_no_gap_confirms_is_in_doubt() {
+    let plain = mbdd_testkit::gzip::log(400_000, 1);
+    let file = gzip(&plain, 2);
+    for seed in 0..6 {
+        let mut damaged = file.clone();
+        for start in mbdd_testkit::noise(seed)
+            .take(10)
+            .map(|draw| 100 + draw as usize % (file.len() * 4 / 5))
+        {
+            damaged[start..start + 16].copy_from_slice(&random_bytes(16, seed));
+        }
+        let saved = Saved::from(&damaged, &[]);
+        let mbdd_gzip::Report { unknown_gaps, unlocated, .. } = &saved.report;
+        let is_warned = |offset: u64| {
+            unknown_gaps.iter().any(|&gap| gap <= offset)
+                || unlocated.iter().any(|range| range.contains(&offset))
+        };
+        let unwarned = saved.claimed().filter(|&offset| !is_warned(offset as u64));
+        let wrong =
+            unwarned.filter(|&offset| plain.get(offset) != Some(&saved.bytes[offset])).count();
+        assert!(wrong < plain.len() / 1000, "seed {seed}: {wrong}");
+    }
+}
+
+#[test]
 fn listed_holes_cost_little_more_than_they_must() {
     let logs = Sample::new(log(600_000, 1), |plain| gzip(plain, 6));
     for (sample, percent) in [(&*PROSE, 98), (&logs, 96)] {
