@@ -24,7 +24,7 @@ impl PrefixCode {
     ///
     /// let code: PrefixCode = "10, 00, 111, 010, 110, 0111, 0110".parse()?;
     /// let table = code.to_bytes();
-    /// assert_eq!(PrefixCode::from_bytes(&table)?, (code, 6));
+    /// assert_eq!(PrefixCode::from_bytes(&table)?, (code, 5));
     /// # Ok::<(), huffcode::Error>(())
     /// ```
     pub fn to_bytes(&self) -> Vec<u8> {

@@ -40,9 +40,13 @@ fn every_command_has_an_example_that_runs() {
 
 #[test]
 fn the_manuals_commands_run() {
-    for path in
-        ["README.md", "docs/choosing-a-code.md", "docs/commands.md", "crates/mbdd-cli/README.md"]
-    {
+    for path in [
+        "README.md",
+        "docs/choosing-a-code.md",
+        "docs/commands.md",
+        "docs/lower-bound.md",
+        "crates/mbdd-cli/README.md",
+    ] {
         let text = page(path);
         let blocks = text.split("```").skip(1).step_by(2).filter(|block| block.starts_with("sh"));
         assert!(run_commands(&Desk::new(), blocks.flat_map(str::lines)) > 0, "{path}");

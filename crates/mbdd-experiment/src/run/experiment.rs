@@ -77,7 +77,7 @@ impl Experiment {
     /// Reads a config, or all the experiments in the [record](Report::record) of an earlier run, whose
     /// name ends in `.json`.
     pub fn read_all(path: &Path) -> Result<Vec<Self>, Error> {
-        if path.extension().is_none_or(|ending| ending != "json") {
+        if path.extension().is_none_or(|ending| !ending.eq_ignore_ascii_case("json")) {
             return Ok(vec![Self::read(path)?]);
         }
         let read = || {

@@ -177,8 +177,9 @@ impl Scan<'_> {
     }
 
     fn stray(&self, units: &Units, runs: &[Run]) -> [usize; 2] {
-        /// libjpeg reads up to so many bytes ahead, and says nothing of those at a scan's end.
-        const READ_AHEAD: usize = 7;
+        /// Some writers leave so many bytes, and libjpeg has nearly always read that far ahead, so
+        /// it says nothing. With more it often warns.
+        const READ_AHEAD: usize = 2;
         let before_restarts =
             units.intervals.iter().rev().skip(1).map(|interval| interval.stray).sum();
         let last = runs
