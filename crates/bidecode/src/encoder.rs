@@ -108,7 +108,8 @@ impl Encoder {
                 .sum::<f64>()
                 / total
         };
-        let (mean, variance) = (moment(1), moment(2) - moment(1) * moment(1));
+        let mean = moment(1);
+        let variance = moment(2) - mean * mean;
         let fits = |&group: &usize| {
             let room = f64::from(GROUP_BITS) - group as f64 * mean;
             room > 0.0 && room * room > SPREADS * SPREADS * group as f64 * variance

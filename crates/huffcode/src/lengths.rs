@@ -19,6 +19,10 @@ const FULL: u128 = 1 << MAX_LENGTH;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LengthVector(pub(crate) Vec<u8>);
 
+fn gcd(a: u8, b: u8) -> u8 {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
 impl LengthVector {
     /// Checks the lengths against Kraft's inequality, exactly. Their order is kept.
     pub fn new(lengths: impl Into<Vec<u8>>) -> Result<Self, Error> {
@@ -87,6 +91,11 @@ impl LengthVector {
     /// The longest length.
     pub fn max_length(&self) -> u8 {
         self.0.iter().copied().max().unwrap_or(0)
+    }
+
+    /// The greatest common divisor of the lengths. Codewords start only at its multiples.
+    pub fn period(&self) -> u8 {
+        self.0.iter().copied().fold(0, gcd)
     }
 
     /// The sum of 2^-length over the symbols in use.

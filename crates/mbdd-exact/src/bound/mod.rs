@@ -28,7 +28,7 @@ pub fn lower_bound(lengths: &LengthVector, source: &Source) -> Option<f64> {
 /// that the lengths allow. Nearly all Huffman codes do. `None` if it takes over 2^26 steps to tell.
 pub fn resynchronises(code: &PrefixCode, source: &Source) -> Option<bool> {
     const WORK: usize = 1 << 26;
-    let (tree, period) = (CodeTree::forward(code), waiting::period(&code.lengths()));
+    let (tree, period) = (CodeTree::forward(code), usize::from(code.lengths().period()));
     let occurs = |symbol: u16| {
         source.probabilities().get(usize::from(symbol)).is_some_and(|&chance| chance > 0.0)
     };

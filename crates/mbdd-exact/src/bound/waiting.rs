@@ -7,17 +7,9 @@ const HORIZON: usize = 1 << 12;
 /// A share below this is rounding.
 const NEGLIGIBLE: f64 = 1e-12;
 
-/// The greatest common divisor of the lengths.
-pub fn period(lengths: &LengthVector) -> usize {
-    fn gcd(a: usize, b: usize) -> usize {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
-    lengths.as_slice().iter().fold(0, |period, &length| gcd(period, length.into()))
-}
-
 /// t(d) of `docs/lower-bound.md`, for d from 0 on, as long as it is above zero.
 pub fn shares(lengths: &LengthVector) -> Vec<f64> {
-    let (longest, period) = (usize::from(lengths.max_length()), period(lengths));
+    let (longest, period) = (usize::from(lengths.max_length()), usize::from(lengths.period()));
     let mut mass = vec![0.0; longest + 1];
     lengths.for_each_used(|_, length| mass[usize::from(length)] += 0.5f64.powi(length.into()));
     let mean: f64 = mass.iter().zip(0..).map(|(mass, length)| mass * f64::from(length)).sum();

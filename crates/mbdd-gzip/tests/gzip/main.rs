@@ -13,6 +13,7 @@ use std::{
 
 use flate2::{Compression, write::GzEncoder};
 use mbdd_gzip::{Report, Trust};
+use mbdd_testkit::random_bytes;
 
 fn gzip(plain: &[u8], level: u32) -> Vec<u8> {
     let mut encoder = GzEncoder::new(Vec::new(), Compression::new(level));
@@ -26,10 +27,6 @@ fn zopfli(plain: &[u8]) -> Vec<u8> {
     let mut file = Vec::new();
     zopfli::compress(options, zopfli::Format::Gzip, plain, &mut file).unwrap();
     file
-}
-
-fn random_bytes(length: usize, seed: u64) -> Vec<u8> {
-    mbdd_testkit::noise(seed).take(length).map(|draw| (draw >> 8) as u8).collect()
 }
 
 struct Saved {

@@ -76,7 +76,8 @@ impl CCodec {
             .iter()
             .enumerate()
             .for_each(|(symbol, word)| word.iter().for_each(|&word| links.add(symbol, word)));
-        let longest = table.code().lengths().max_length();
+        let lengths = table.code().lengths();
+        let longest = lengths.max_length();
         let (root_bits, is_msb) = (longest.min(MAX_ROOT_BITS), style.order == BitOrder::Msb);
         let root = |index: usize| {
             links.follow(
@@ -93,7 +94,7 @@ impl CCodec {
         let link_bits = width(words.len() + links.children.len() / 2);
         let table_bytes = words.len() * (usize::from(arrays.bits) / 8 + 1)
             + (links.children.len() + (1 << root_bits)) * link_bits / 8;
-        let period = words.iter().flatten().fold(0, |period, word| gcd(period, word.length()));
+        let period = lengths.period();
 
         let values = [
             ("@header@", header_name.to_owned()),
@@ -127,8 +128,4 @@ impl CCodec {
             table_bytes,
         }
     }
-}
-
-fn gcd(a: u8, b: u8) -> u8 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }
