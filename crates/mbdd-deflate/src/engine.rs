@@ -17,6 +17,7 @@ use crate::{
     plan::{Contents, Plan, Repair, Salvage},
     position::Byte,
     repair::{Workshop, may_be_repairable},
+    score::Model,
     source::Source,
     structure::Structure,
     survey::Survey,
@@ -64,6 +65,7 @@ impl<'a> Engine<'a> {
     /// It takes the holes, `guess`, `like` and `on_progress` from the options.
     pub fn new(input: &'a mut dyn Seekable, options: Options<'a>) -> Result<Self> {
         let length = input.seek(std::io::SeekFrom::End(0)).map_err(Error::Read)?;
+
         let pass = Rc::new(Cell::new(Pass::Verify));
         let on_load = progress(options.on_progress, pass.clone(), length);
         Ok(Self {
@@ -186,8 +188,17 @@ impl<'a> Engine<'a> {
 
         self.pass.set(Pass::Survey);
         self.source.heed_blanks(true);
-        let survey = Survey::new(&mut self.source, framing, self.structure, &mut self.windows, end);
-        let findings = survey.run(block, lost_from)?;
+        let mut survey = |model| {
+            let (source, window) = (&mut self.source, &mut self.windows[0]);
+            Survey::new(source, framing, self.structure, window, model, block, end).run(lost_from)
+        };
+        let (mut findings, model) = survey(Model::new())?;
+        if findings.gains_from_second_survey() {
+            log::info!(
+                "the damage starts early, so the stream is read again with what it has taught"
+            );
+            findings = survey(model.without_text())?.0;
+        }
         self.source.heed_blanks(false);
 
         let bytes: Range<Byte> = first..self.source.limit();

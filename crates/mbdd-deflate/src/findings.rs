@@ -16,7 +16,7 @@ use crate::{
 
 /// A trailer may claim this many bytes for each byte of input that was lost. DEFLATE can reach 1,032.
 pub const MAX_RATIO: u64 = 64;
-/// The odds of a gap take 128 KiB, so only those of the first gaps are kept.
+/// The odds of a gap take 96 KiB, so only those of the first gaps are kept.
 const MAX_KEPT_ODDS: usize = 100;
 
 /// Tokens from the bit `start` on, in the block whose header is at `header` and those after it.
@@ -35,20 +35,29 @@ pub struct Tokens {
 #[derive(Clone)]
 pub struct Gap {
     pub length: u64,
-    /// Whether the length is established. If not, the gap is *open*.
+    /// Whether the length is measured. If not, the gap is *open*.
     pub is_exact: bool,
+    /// Whether another length fits nearly as well. Copies across it are then doubtful.
+    pub is_disputed: bool,
     /// The bytes of input that it stands for.
     pub input: u64,
     /// Whether the stream may have ended in it, so that what follows is another's.
     pub may_hide_end: bool,
-    /// What speaks for each length, if it is open.
+    /// What speaks for each length.
     pub odds: Option<Odds>,
 }
 
 impl Gap {
     /// One that stands for so many bytes of input, and of which nothing else is known.
     pub fn open(input: u64) -> Self {
-        Self { length: 0, is_exact: false, input, may_hide_end: true, odds: None }
+        Self {
+            length: 0,
+            is_exact: false,
+            is_disputed: false,
+            input,
+            may_hide_end: true,
+            odds: None,
+        }
     }
 
     /// The cells that it takes in a window. No copy is followed across an open gap.
@@ -127,7 +136,7 @@ pub struct Findings {
 
 impl Findings {
     pub fn push_gap(&mut self, mut gap: Gap) {
-        if gap.is_exact || self.gaps().nth(MAX_KEPT_ODDS).is_some() {
+        if self.gaps().nth(MAX_KEPT_ODDS).is_some() {
             gap.odds = None;
         }
         if let Some(Piece::Gap(earlier)) = self.pieces.pop_if(|last| matches!(last, Piece::Gap(_)))
@@ -135,14 +144,34 @@ impl Findings {
             gap.odds = None;
             gap.length += earlier.length;
             gap.is_exact &= earlier.is_exact;
+            gap.is_disputed |= earlier.is_disputed;
             gap.input += earlier.input;
             gap.may_hide_end |= earlier.may_hide_end;
         }
         self.pieces.push(Piece::Gap(gap));
     }
 
+    /// Whether damage came before the model had learnt enough to judge it, in a stream that is short
+    /// enough to be read again.
+    pub fn gains_from_second_survey(&self) -> bool {
+        /// The model's counts are full after about so many bytes of text.
+        const YOUTH: u64 = 16 << 10;
+        /// So many bytes take about a second.
+        const SHORT: u64 = 64 << 20;
+        let is_early =
+            matches!(&self.pieces[..], [Piece::Tokens(first), _, _, ..] if first.length < YOUTH);
+        is_early && self.length() < SHORT
+    }
+
     pub fn gaps(&self) -> impl Iterator<Item = &Gap> {
         self.pieces.iter().filter_map(|piece| match piece {
+            Piece::Gap(gap) => Some(gap),
+            Piece::Tokens(_) => None,
+        })
+    }
+
+    pub fn gaps_mut(&mut self) -> impl Iterator<Item = &mut Gap> {
+        self.pieces.iter_mut().filter_map(|piece| match piece {
             Piece::Gap(gap) => Some(gap),
             Piece::Tokens(_) => None,
         })

@@ -16,6 +16,7 @@ mod plan;
 mod position;
 mod profile;
 mod repair;
+mod score;
 mod source;
 mod structure;
 mod survey;

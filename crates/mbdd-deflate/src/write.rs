@@ -52,6 +52,9 @@ pub fn write(
             Piece::Tokens(tokens) => writer.tokens(source, window, tokens)?,
             Piece::Gap(gap) => {
                 let guessed = means.guess(source, [window, scratch], gap, &pieces[index + 1..])?;
+                if gap.is_disputed {
+                    window.doubt_latest(REACH);
+                }
                 window.lose(gap.cells() - guessed.len() as u64);
                 window.extend(guessed.iter().copied());
                 writer.gap(gap, &guessed).map_err(Error::Write)?;
@@ -100,7 +103,7 @@ pub fn write_bridged(
 impl Writer<'_> {
     /// `last` are the cells with which the gap ends.
     fn gap(&mut self, gap: &Gap, last: &[Cell]) -> io::Result<()> {
-        if !gap.is_exact {
+        if !gap.is_exact || gap.is_disputed {
             self.destination.lose_place()?;
         }
         // In an open gap they have no place, and show only in their copies.

@@ -70,10 +70,27 @@ impl Listing {
         self.blocks.iter().filter(|(_, block)| block.is_landmark).map(|&(before, _)| before)
     }
 
-    /// The token after a step, unless a block ends between them.
-    pub fn token_after(&self, step: usize) -> Option<Token> {
-        let is_last = self.blocks.binary_search_by_key(&(step + 1), |&(before, _)| before).is_ok();
-        self.steps.get(step + 1).filter(|_| !is_last).map(|next| next.token)
+    /// The number of tokens.
+    pub fn len(&self) -> usize {
+        self.steps.len() - 1
+    }
+
+    pub fn is_first_of_block(&self, step: usize) -> bool {
+        self.blocks.binary_search_by_key(&step, |&(before, _)| before).is_ok()
+    }
+
+    pub fn is_stored(&self, step: usize) -> bool {
+        self.block(step).is_some_and(Block::is_stored)
+    }
+
+    /// The first step with so many bytes before it, or else the last.
+    pub fn step_at(&self, offset: usize) -> usize {
+        self.steps.partition_point(|step| step.offset < offset).min(self.len())
+    }
+
+    /// The bit at which the first block, or else the listing, ends.
+    pub fn end_of_first_block(&self) -> Bit {
+        self.blocks.first().map_or(self.last.bit, |(_, block)| block.header)
     }
 }
 

@@ -80,10 +80,14 @@ impl Window {
         Position(self.dropped + self.length as u64)
     }
 
-    /// The index of a position, if a whole window before it is still there.
-    pub fn index(&self, position: Position) -> Option<usize> {
-        let index = position.0.checked_sub(self.dropped)? as usize;
-        (index > WINDOW || self.dropped == 0).then_some(index)
+    /// Whether a whole window before a position is still there.
+    pub fn has_reach_at(&self, position: Position) -> bool {
+        position.0 > self.dropped + WINDOW as u64 || self.dropped == 0
+    }
+
+    /// The cells before a position, as far as they are still there.
+    pub fn before(&self, position: Position) -> &[Cell] {
+        &self.cells[..position.0.saturating_sub(self.dropped) as usize]
     }
 
     /// The cells from a recent position on.
@@ -91,8 +95,10 @@ impl Window {
         &self.cells[(position.0 - self.dropped) as usize..self.length]
     }
 
-    pub fn truncate(&mut self, index: usize) {
-        self.length = index;
+    /// Goes back to an earlier position.
+    pub fn truncate(&mut self, position: Position) {
+        self.dropped = self.dropped.min(position.0 - 1);
+        self.length = (position.0 - self.dropped) as usize;
     }
 
     /// Adds cells, at most [`REACH`] of them.

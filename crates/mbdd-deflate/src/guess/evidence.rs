@@ -103,7 +103,7 @@ pub fn gather(
     for index in text[junctions.origin.1..].iter().filter_map(|&cell| unknown(cell)) {
         all[index].copies += 1;
     }
-    if !profile.shows_no_habit() {
+    if !profile.stops_early {
         for &(high, low) in &junctions.stops {
             for (own, other) in [(high, low), (low, high)] {
                 unknown(own).into_iter().for_each(|index| all[index].unlike.push(other));

@@ -110,7 +110,7 @@ impl Means<'_> {
         const ROUNDS: [usize; 3] = [12, 60, 2];
         let rounds = (ROUNDS[1] / self.gaps.max(1)).clamp(ROUNDS[2], ROUNDS[0]);
         let unlike =
-            junctions.stops.iter().copied().filter(|_| !self.profile.shows_no_habit()).collect();
+            junctions.stops.iter().copied().filter(|_| !self.profile.stops_early).collect();
         let alignment =
             align::Alignment { excerpt, unlike, like: self.like, own: self.own.as_ref() };
         let mut borrowed = alignment.run(origins, rounds)?;

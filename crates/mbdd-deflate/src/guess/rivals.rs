@@ -41,7 +41,7 @@ impl<'a> Rivals<'a> {
                 ends.entry([0, 1, 2].map(|at| cells[at] as u8)).or_default().push(end);
             }
         }
-        Self { text, ends, takes_nearest: profile.takes_nearest() }
+        Self { text, ends, takes_nearest: profile.takes_nearest }
     }
 
     /// Whether the compressor would have taken a nearer match. `byte` tells what each cell is believed

@@ -1,20 +1,20 @@
 //! Where damage starts and ends, and how many bytes it took.
 //!
-//! Most compressors make each match as long as they can, and take the nearest of equal ones. Tokens
-//! that are garbage, or that are read at the wrong offset, soon break those habits.
+//! A [`Run`] skims the tokens. Near any sign of damage the [`Critic`] scores them, and finds where the
+//! garbage starts. A [`Hearing`] of the tokens after that finds where it ends, and the gap's length.
 
-mod alarm;
-mod edges;
-mod gap;
+mod critic;
 mod landmark;
-mod resume;
+mod objection;
+mod odds;
+mod reading;
 mod run;
 mod walk;
 
-pub use alarm::Alarm;
-pub use edges::Judge;
-pub use gap::{Odds, Probe};
+pub use critic::{ALARM, Critic};
 pub use landmark::{decodes, limit_after, next_landmark, resynchronise, stored_block_past};
-pub use resume::{Attempt, Resumption, gap_before, resume_in_block};
-pub use run::{Place, Recent, Run, Sign, Weakness};
+pub use objection::{Objection, UNNOTICED_TOKENS, Verdict};
+pub use odds::Odds;
+pub use reading::{Hearing, LEAD, Lead, Opening};
+pub use run::{EarlyStops, Place, Run, Sign, Weakness};
 pub use walk::{Bearings, Testimony, Walk};

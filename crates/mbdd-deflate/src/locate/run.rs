@@ -1,25 +1,22 @@
-//! Following tokens up to a sign of damage, and noting where damage would have left none.
+//! Skimming tokens up to a sign of damage, and noting where damage would have left none.
 
 use std::{collections::VecDeque, ops::Range};
 
-use super::{
-    alarm::{Alarm, EarlyStop},
-    walk::Walk,
-};
+use super::walk::Walk;
 use crate::{
-    decode::{Block, Cursor, Listing, Stop, WINDOW, Window},
+    decode::{Cell, Cursor, Stop, WINDOW, Watch, Window, is_known},
     error::Result,
     position::{Bit, Byte, Position},
     source::{Barrier, Hole, Source},
     structure::UNIT,
 };
 
-/// The least bytes between two places from which tokens can be listed again.
+/// The least bytes between two places from which tokens can be read again. Tiny blocks would make many.
 const CHECKPOINT_SPACING: u64 = 1 << 12;
-/// Checks are counted over samples of at least this many bits.
+/// Tokens are thin if so many bits, which is four sectors, have under so many matches whose ends can
+/// be checked. Garbage breaks the habit at about one end in ten. Text has 650 ends there.
 const SAMPLE_BITS: u64 = 1 << 14;
-/// A sample with more bits for each check is thin. Text has about 25.
-const MAX_BITS_PER_CHECK: u64 = 512;
+const MIN_CHECKS: u64 = 32;
 /// The least that a disk loses. A compressor that stores so long a run as it is has not tried.
 const SECTOR: u64 = 512;
 
@@ -32,8 +29,6 @@ pub struct Place {
 
 /// What has stopped a run.
 pub enum Sign {
-    /// Matches stop early.
-    Alarm,
     /// The bits are no DEFLATE.
     Error,
     Hole(Hole),
@@ -50,14 +45,30 @@ pub enum Weakness {
     Stored,
     /// A run of one byte in a stored block, as a failed disk returns it.
     Blank,
-    /// Too few matches could be checked to notice garbage.
+    /// Garbage might not have shown.
     Thin,
-    /// One match stopped early.
-    Stray,
-    /// Several did, but no damage was found there.
-    Overruled,
-    /// Damage is near, and nothing tells on which side of these bytes.
+    /// It may be garbage, but the tokens after it are in their places.
+    Suspect,
+    /// It may be garbage of any length.
     Unsure,
+}
+
+/// The one check that is quick enough for every token: whether a match could have gone on.
+#[derive(Default)]
+pub struct EarlyStops {
+    /// The ends of matches at which both bytes were known.
+    checks: u64,
+    pub places: Vec<Position>,
+}
+
+impl Watch for EarlyStops {
+    #[inline(always)]
+    fn match_ended(&mut self, expected: Cell, found: Cell, position: Position) {
+        self.checks += u64::from(is_known(expected | found));
+        if expected == found && is_known(found) {
+            self.places.push(position);
+        }
+    }
 }
 
 /// Tokens with no gap among them.
@@ -72,32 +83,12 @@ pub struct Run<'a> {
     pub walk: Option<Walk<'a>>,
     /// Whether it may have started within damage, or with a wrong code, and has met no header since.
     pub is_unsure: bool,
+    /// Those of the last step.
+    pub early_stops: EarlyStops,
     has_ended: bool,
-    alarm: Alarm,
-    /// The alarm is not heeded before this position.
-    muted_until: Position,
-    /// The most checks that have passed in a row, and the count at which the latest streak began.
-    longest_streak: u64,
-    streak_start: u64,
-    sample: Sample,
+    /// The start of the tokens whose checks are being counted.
+    sample: (Bit, Position),
     checkpoints: VecDeque<Place>,
-}
-
-/// The start of the tokens whose checks are being counted.
-struct Sample {
-    bit: Bit,
-    position: Position,
-    checks: u64,
-}
-
-/// The tokens that led up to a sign of damage.
-pub struct Recent {
-    pub listing: Listing,
-    /// The window's index and position of their first byte.
-    pub origin: usize,
-    pub position: Position,
-    /// The step at which the damage showed.
-    pub noticed: usize,
 }
 
 impl<'a> Run<'a> {
@@ -108,123 +99,70 @@ impl<'a> Run<'a> {
             vouched: start.clone(),
             checkpoints: [start.clone()].into(),
             start,
-            sample: Sample { bit: cursor.bit, position, checks: 0 },
+            sample: (cursor.bit, position),
             cursor,
             is_after_stored: false,
             weak: Vec::new(),
             walk,
             is_unsure: false,
             has_ended: false,
-            alarm: Alarm::default(),
-            muted_until: position,
-            longest_streak: 0,
-            streak_start: 0,
+            early_stops: EarlyStops::default(),
         }
     }
 
-    /// Inflates up to the next sign.
-    pub fn follow(&mut self, source: &mut Source, window: &mut Window) -> Result<Sign> {
-        // The alarm may have rung with the stream's last token.
+    /// Inflates a header or some tokens.
+    pub fn step(&mut self, source: &mut Source, window: &mut Window) -> Result<Option<Sign>> {
+        self.early_stops.places.clear();
         if self.has_ended {
-            return Ok(Sign::End);
+            return Ok(Some(Sign::End));
         }
-        loop {
-            let was_stored = self.cursor.is_in_stored_block();
-            let (first_byte, before) = (self.cursor.bit.byte(), window.position());
-            let stop = match before < self.muted_until {
-                true => window.inflate(&mut self.cursor, source, u64::MAX, &mut ())?,
-                false => window.inflate(&mut self.cursor, source, u64::MAX, &mut self.alarm)?,
-            };
-            let position = window.position();
-            self.walk.iter_mut().for_each(|walk| walk.advance(window));
-            if self.is_unsure {
-                self.note(before..position, Weakness::Unsure);
-                self.is_unsure = !(stop == Stop::Entered && self.cursor.is_after_landmark());
-            }
-            self.is_after_stored &= !self.cursor.is_after_landmark();
-            // An empty one only marks a flush, and is no sign of data that does not compress.
-            self.is_after_stored |= was_stored && position > before;
-            if was_stored {
-                self.note(before..position, Weakness::Stored);
-                self.note_blanks(source, first_byte..self.cursor.bit.byte(), before)?;
-                self.begin_sample(position);
-            } else if !stop.goes_on()
-                || self.cursor.is_in_stored_block()
-                || self.cursor.bit - self.sample.bit >= SAMPLE_BITS
-            {
-                self.end_sample(position);
-            }
-            self.has_ended = stop == Stop::Ended;
-            match stop {
-                _ if self.alarm.rings() => return Ok(Sign::Alarm),
-                Stop::Invalid => return Ok(Sign::Error),
-                Stop::Blocked(Barrier::Hole(hole)) => return Ok(Sign::Hole(hole)),
-                Stop::Blocked(Barrier::Limit) => return Ok(Sign::Limit),
-                Stop::Ended => return Ok(Sign::End),
-                Stop::Entered if self.cursor.is_after_landmark() => {
-                    self.vouched = self.place(window)
-                }
-                Stop::Entered | Stop::Paused => {}
-            }
-            if stop == Stop::Paused && self.cursor.block.is_none() && was_stored {
-                self.vouched = self.place(window);
-            }
-            while let Some(stray) = self.alarm.take_stray(position) {
-                self.note_stray(stray);
-            }
-            self.set_checkpoint(window);
+        let was_stored = self.cursor.is_in_stored_block();
+        let (first_byte, before) = (self.cursor.bit.byte(), window.position());
+        let stop = window.inflate(&mut self.cursor, source, u64::MAX, &mut self.early_stops)?;
+        let made = before..window.position();
+        let is_at_landmark = stop == Stop::Entered && self.cursor.is_after_landmark();
+        self.walk.iter_mut().for_each(|walk| walk.advance(window));
+        if self.is_unsure {
+            self.note(made.clone(), Weakness::Unsure);
+            self.is_unsure = !is_at_landmark;
         }
+        self.is_after_stored &= !self.cursor.is_after_landmark();
+        // An empty one only marks a flush, and is no sign of data that does not compress.
+        self.is_after_stored |= was_stored && !made.is_empty();
+        if was_stored {
+            self.note(made.clone(), Weakness::Stored);
+            self.note_blanks(source, first_byte..self.cursor.bit.byte(), before)?;
+            self.sample = (self.cursor.bit, made.end);
+        }
+        self.judge_sample(made.end, !stop.goes_on() || self.cursor.is_in_stored_block());
+        if is_at_landmark || (was_stored && self.cursor.block.is_none()) {
+            self.vouched = self.place(window);
+        }
+        self.has_ended = stop == Stop::Ended;
+        Ok(match stop {
+            Stop::Entered | Stop::Paused => {
+                self.set_checkpoint(window);
+                None
+            }
+            Stop::Invalid => Some(Sign::Error),
+            Stop::Blocked(Barrier::Hole(hole)) => Some(Sign::Hole(hole)),
+            Stop::Blocked(Barrier::Limit) => Some(Sign::Limit),
+            Stop::Ended => Some(Sign::End),
+        })
     }
 
     pub fn place(&self, window: &Window) -> Place {
         Place { cursor: self.cursor.clone(), position: window.position() }
     }
 
-    /// The block of the last header that is surely one, or else that in which the run began.
-    pub fn vouched_block(&self) -> Option<&Block> {
-        self.vouched.cursor.block.as_ref()
-    }
-
-    pub fn checks(&self) -> u64 {
-        self.alarm.checks
-    }
-
-    /// The most checks that have passed in a row, up to the early stops that are not yet explained.
-    pub fn longest_streak(&self) -> u64 {
-        let end = self.alarm.first().map_or(self.alarm.checks, |stop| stop.checks);
-        self.longest_streak.max(end.saturating_sub(self.streak_start))
-    }
-
-    pub fn has_early_stop(&self) -> bool {
-        self.alarm.first().is_some()
-    }
-
-    /// The early stops that were not taken for damage.
-    pub fn quirks(&self) -> u64 {
-        let is_quirk = |weakness| matches!(weakness, Weakness::Stray | Weakness::Overruled);
-        self.weak.iter().filter(|(_, weakness)| is_quirk(*weakness)).count() as u64
-    }
-
-    /// Ignores the alarm up to a position.
-    pub fn mute(&mut self, until: Position) {
-        self.muted_until = until;
-    }
-
-    /// Notes that the alarm has rung in vain.
-    pub fn overrule(&mut self) {
-        self.longest_streak = self.longest_streak();
-        self.streak_start = self.alarm.checks;
-        if let Some(first) = self.alarm.take_all().first() {
-            self.weak.push((first.position..first.position + 1, Weakness::Overruled));
-        }
+    /// A place from which the tokens teach enough of the compressor before they reach a position.
+    pub fn lead_up_to(&self, position: Position) -> &Place {
+        let is_early = |place: &&Place| place.position + 2 * WINDOW as u64 <= position;
+        self.checkpoints.iter().rfind(is_early).unwrap_or(&self.checkpoints[0])
     }
 
     /// Ends the run at a position. What was noted of later tokens is dropped.
     pub fn cut(&mut self, end: Position) {
-        self.longest_streak = self.longest_streak();
-        for stop in self.alarm.take_all().into_iter().filter(|stop| stop.position < end) {
-            self.note_stray(stop);
-        }
         self.weak.retain(|(range, _)| range.start < end);
         self.weak.iter_mut().for_each(|(range, _)| range.end = range.end.min(end));
     }
@@ -237,21 +175,6 @@ impl<'a> Run<'a> {
             }
             _ => self.weak.push((range, weakness)),
         }
-    }
-
-    /// Lists the tokens before the first early stop, or else before the cursor.
-    pub fn recent(&self, source: &mut Source, window: &Window) -> Result<Recent> {
-        let noticed = self.alarm.first().map_or(window.position(), |stop| stop.position);
-        let places = self.checkpoints.iter();
-        let mut places = places.filter_map(|place| Some((place, window.index(place.position)?)));
-        let earliest = places.next().expect("the window's history is many checkpoints long");
-        let is_early = |(place, _): &(&Place, usize)| place.position + 2 * WINDOW as u64 <= noticed;
-        let (place, origin) = places.rfind(is_early).unwrap_or(earliest);
-        let bytes = noticed.since(place.position) as usize;
-        let listing = Listing::read(source, place.cursor.clone(), bytes + 1)?;
-        let noticed = listing.steps.partition_point(|step| step.offset < bytes);
-        let noticed = noticed.min(listing.steps.len() - 1);
-        Ok(Recent { listing, origin, position: place.position, noticed })
     }
 
     /// Notes the blanks in stored bytes, whose cells start at `position`.
@@ -281,44 +204,23 @@ impl<'a> Run<'a> {
             .rfind(|&end| end <= position)
     }
 
-    fn note_stray(&mut self, stray: EarlyStop) {
-        let streak = stray.checks.saturating_sub(self.streak_start);
-        self.longest_streak = self.longest_streak.max(streak);
-        self.streak_start = stray.checks;
-        self.weak.push((stray.position..stray.position + 1, Weakness::Stray));
-    }
-
-    fn end_sample(&mut self, position: Position) {
-        let bits = self.cursor.bit - self.sample.bit;
-        let checks = self.alarm.checks - self.sample.checks;
-        if bits > MAX_BITS_PER_CHECK * (checks + 1) {
-            self.note(self.sample.position..position, Weakness::Thin);
+    fn judge_sample(&mut self, position: Position, is_over: bool) {
+        let (first_bit, start) = self.sample;
+        let bits = self.cursor.bit - first_bit;
+        if is_over || bits >= SAMPLE_BITS {
+            let checks = std::mem::take(&mut self.early_stops.checks);
+            if bits * MIN_CHECKS > SAMPLE_BITS * (checks + 1) {
+                self.note(start..position, Weakness::Thin);
+            }
+            self.sample = (self.cursor.bit, position);
         }
-        self.begin_sample(position);
-    }
-
-    fn begin_sample(&mut self, position: Position) {
-        self.sample = Sample { bit: self.cursor.bit, position, checks: self.alarm.checks };
     }
 
     fn set_checkpoint(&mut self, window: &Window) {
         let is_due = |last: &Place| last.position + CHECKPOINT_SPACING <= window.position();
         if self.checkpoints.back().is_none_or(is_due) {
             self.checkpoints.push_back(self.place(window));
-            self.checkpoints.retain(|place| window.index(place.position).is_some());
+            self.checkpoints.retain(|place| window.has_reach_at(place.position));
         }
-    }
-}
-
-impl Recent {
-    /// The window's indices at which the steps start.
-    pub fn token_starts(&self) -> Vec<usize> {
-        self.listing.steps.iter().map(|step| self.origin + step.offset).collect()
-    }
-
-    /// The place before a step.
-    pub fn place(&self, step: usize) -> Place {
-        let position = self.position + self.listing.steps[step].offset as u64;
-        Place { cursor: self.listing.cursor(step), position }
     }
 }

@@ -7,12 +7,15 @@ use crate::{
     decode::{Cursor, Listing, MAX_HEADER_BITS, REACH, Stop, WINDOW, Window},
     error::Result,
     framing::Framing,
-    locate::{Alarm, Judge, Recent, Run, Sign},
+    locate::{Critic, EarlyStops, Place, Run, Sign},
     position::{Bit, Byte, Position},
-    profile::Habit,
+    score::{Model, Nats},
     source::Source,
 };
 
+/// So many early stops within so many bytes are a sign. Fewer may be a compressor's quirk.
+const CLUSTER: usize = 3;
+const CLUSTER_BYTES: u64 = 2 * WINDOW as u64;
 /// The most bits that are flipped.
 const MAX_FLIPS: u64 = 1 << 13;
 /// Under an error, the damage may be so many bits earlier: a false end of a block is often followed
@@ -26,7 +29,7 @@ const TRIAL_BYTES: u64 = WINDOW as u64;
 const PROGRESS_BYTES: u64 = 1 << 11;
 /// The bytes between two looks for a sign.
 const TRIAL_STEP: u64 = 64;
-/// The bytes after a change that are held to the compressor's habit, to try the likeliest first.
+/// The bytes after a change that are scored, to try the likeliest first.
 const RANKED_BYTES: usize = 256;
 
 /// The signs that count.
@@ -39,11 +42,15 @@ pub enum Heed {
 
 /// The tokens before the first sign of damage. The output that they follow is in the first window.
 pub struct Scene {
-    recent: Recent,
-    /// The steps in which the damage starts.
+    listing: Listing,
+    /// The window's position at the first step.
+    origin: Position,
+    /// The step at which the damage showed, and those in which it starts.
+    noticed: usize,
     steps: Range<usize>,
     heed: Heed,
-    habit: Habit,
+    /// It has read up to the sign.
+    critic: Critic,
     /// The last header that is surely one.
     header: Option<Bit>,
     start: Byte,
@@ -54,8 +61,8 @@ pub struct Scene {
 struct Outcome {
     /// The bytes past the old sign up to the next, or `TRIAL_BYTES` if none came.
     progress: Reverse<u64>,
-    /// The tokens just after it that break the habit.
-    failures: usize,
+    /// The score of the tokens just after it that count against them, in whole nats.
+    gain: Reverse<i32>,
 }
 
 impl Scene {
@@ -69,34 +76,38 @@ impl Scene {
     ) -> Result<Option<Self>> {
         window.clear();
         let mut run = Run::new(Cursor::before_header(start.first_bit()), window, None);
-        if heed == Heed::Errors {
-            run.mute(Position(u64::MAX));
-        }
-        let is_error = match run.follow(source, window)? {
-            Sign::Alarm => false,
-            Sign::End => !framing.may_end_at(source, run.cursor.bit.whole_byte())?,
-            _ => true,
+        let mut stops: Vec<Position> = Vec::new();
+        let is_error = loop {
+            let sign = run.step(source, window)?;
+            stops.extend(run.early_stops.places.iter().filter(|_| heed == Heed::Alarm));
+            match sign {
+                _ if stops.len() >= CLUSTER => break false,
+                Some(Sign::End) => {
+                    break !framing.may_end_at(source, run.cursor.bit.whole_byte())?;
+                }
+                Some(_) => break true,
+                None => stops.retain(|&stop| stop + CLUSTER_BYTES > window.position()),
+            }
         };
-        if !run.has_early_stop() && !is_error {
+        let Some(sign) = stops.first().copied().or(is_error.then_some(window.position())) else {
             return Ok(None);
-        }
-        let recent = run.recent(source, window)?;
-        let (listing, origin) = (&recent.listing, recent.origin as isize);
-        let token_starts = &recent.token_starts();
-        let judge = Judge { cells: window.cells(), token_starts, habit: Habit::Longest };
-        let habit = judge.learn(listing, origin, recent.noticed).unwrap_or(Habit::Longest);
-        let (first, failure) = match heed {
-            Heed::Alarm => {
-                Judge { habit, ..judge }.start_of_damage(listing, origin, recent.noticed)
-            }
-            Heed::Errors => {
-                let earliest = listing.steps[recent.noticed].bit.back(ERROR_REACH);
-                (listing.steps.partition_point(|step| step.bit < earliest), recent.noticed)
-            }
         };
-        let steps = first.saturating_sub(1)..listing.steps.len().min(failure + 2);
-        let header = run.vouched_block().map(|block| block.header);
-        Ok(Some(Self { recent, steps, heed, habit, header, start }))
+        let Place { cursor, position: origin } = run.lead_up_to(sign).clone();
+        let sign = sign.max(origin);
+        let listing = Listing::read(source, cursor, (sign - origin) as usize + 1)?;
+        let noticed = listing.step_at((sign - origin) as usize);
+        let mut critic = Critic::new(Model::new(), run.start.clone());
+        critic.approach(sign, &run, window);
+        critic.overrule(Position(u64::MAX), false);
+        critic.read(source, sign)?;
+        let earliest = match heed {
+            Heed::Alarm => critic.start_of_damage(0).cursor.bit,
+            Heed::Errors => listing.steps[noticed].bit.back(ERROR_REACH),
+        };
+        let first = listing.steps.partition_point(|step| step.bit < earliest).min(noticed);
+        let steps = first.saturating_sub(1)..listing.steps.len().min(noticed + 2);
+        let header = run.vouched.cursor.block.as_ref().map(|block| block.header);
+        Ok(Some(Self { listing, origin, noticed, steps, heed, critic, header, start }))
     }
 
     /// The bits whose flip clears the sign, the likeliest first.
@@ -113,7 +124,7 @@ impl Scene {
             let bits = self.bits_of(step, source);
             for bit in (bits.start.0..bits.end.0).map(Bit) {
                 source.flip(Some(bit));
-                let outcome = bench.run(source, step, TRIAL_BYTES)?;
+                let outcome = bench.run(self, source, step, TRIAL_BYTES)?;
                 flips.extend(outcome.map(|outcome| (outcome, bit)));
             }
             source.flip(None);
@@ -135,7 +146,7 @@ impl Scene {
         windows: &mut [Window; 2],
         may_lack_crs: bool,
     ) -> Result<Vec<Splice>> {
-        let last = self.recent.listing.steps[self.steps.end - 1].bit.byte();
+        let last = self.listing.steps[self.steps.end - 1].bit.byte();
         let floor = self.start.max(Byte(source.edits().end()));
         if let Some(repetition) = splice::repetition(source, last, floor)? {
             return Ok(vec![repetition]);
@@ -152,7 +163,7 @@ impl Scene {
                         continue;
                     }
                     splice.apply(source);
-                    let outcome = bench.run(source, step, PROGRESS_BYTES)?;
+                    let outcome = bench.run(self, source, step, PROGRESS_BYTES)?;
                     source.edit().undo();
                     splices.extend(outcome.map(|outcome| (outcome, splice)));
                 }
@@ -162,9 +173,13 @@ impl Scene {
         Ok(splices.into_iter().map(|(_, splice)| splice).collect())
     }
 
+    fn position(&self, step: usize) -> Position {
+        self.origin + self.listing.steps[step].offset as u64
+    }
+
     /// The cursor before a step, and before the header if it is the first.
     fn cursor(&self, step: usize) -> Cursor {
-        let listing = &self.recent.listing;
+        let listing = &self.listing;
         if step == 0 { listing.first.clone() } else { listing.cursor(step) }
     }
 
@@ -172,7 +187,7 @@ impl Scene {
     fn bits_of(&self, step: usize, source: &Source) -> Range<Bit> {
         let start = self.cursor(step).bit;
         let longest = (start + MAX_HEADER_BITS).min(source.limit().first_bit());
-        let next = self.recent.listing.steps.get(step + 1);
+        let next = self.listing.steps.get(step + 1);
         start..next.map_or(longest, |next| next.bit.min(longest))
     }
 }
@@ -180,63 +195,66 @@ impl Scene {
 /// Decodes from a step on, again and again. It must be given the steps from the last to the first,
 /// since each trial writes over the output after its step.
 struct Bench<'a> {
-    scene: &'a Scene,
     framing: &'a dyn Framing,
     window: &'a mut Window,
-    /// The index in the scene's window of the cell that is the bench's first.
-    base: usize,
-    /// The cells that the scene's window has.
-    made: usize,
+    heed: Heed,
+    /// What a position in the scene's window is ahead of one in the bench's.
+    lead: u64,
+    /// The end of the scene's window.
+    made: Position,
 }
 
 impl<'a> Bench<'a> {
     fn new(
-        scene: &'a Scene,
+        scene: &Scene,
         framing: &'a dyn Framing,
         [output, window]: &'a mut [Window; 2],
         steps: Range<usize>,
     ) -> Self {
-        let index = |step: usize| scene.recent.origin + scene.recent.listing.steps[step].offset;
-        let made = output.cells().len();
-        let base = index(steps.start).saturating_sub(REACH + 1).min(made - 1);
+        let made = output.position();
+        let [start, end] = [steps.start, steps.end - 1].map(|step| scene.position(step).min(made));
+        // The first cell of a window is no output.
+        let cells = &output.before(end)[1..];
+        let cells = &cells[cells.len().saturating_sub((end - start) as usize + REACH)..];
         window.clear();
-        let cells = &output.cells()[base + 1..index(steps.end - 1).clamp(base + 1, made)];
         cells.chunks(WINDOW).for_each(|part| window.extend(part.iter().copied()));
-        Self { scene, framing, window, base, made }
+        Self { framing, heed: scene.heed, lead: end - window.position(), window, made }
     }
 
     /// `None` unless the stream gives so many bytes past the old sign.
-    fn run(&mut self, source: &mut Source, step: usize, enough: u64) -> Result<Option<Outcome>> {
-        let Recent { listing, origin, noticed, .. } = &self.scene.recent;
-        let index = origin + listing.steps[step].offset;
+    fn run(
+        &mut self,
+        scene: &Scene,
+        source: &mut Source,
+        step: usize,
+        enough: u64,
+    ) -> Result<Option<Outcome>> {
+        let position = scene.position(step);
         // No output was made past a match that reaches before the start.
-        if index > self.made {
+        if position > self.made {
             return Ok(None);
         }
-        let first = index - self.base;
-        self.window.truncate(first);
-        let to_sign = listing.steps[*noticed].offset.saturating_sub(listing.steps[step].offset);
-        let sign = self.window.position() + to_sign as u64;
-        let progress = self.progress(source, self.scene.cursor(step), sign)?;
+        self.window.truncate(position.back(self.lead));
+        let sign = scene.position(scene.noticed).max(position).back(self.lead);
+        let progress = self.progress(source, scene.cursor(step), sign)?;
         if progress < enough {
             return Ok(None);
         }
-        let listing = Listing::read(source, self.scene.cursor(step), RANKED_BYTES)?;
-        let judge =
-            Judge { cells: self.window.cells(), token_starts: &[], habit: self.scene.habit };
-        let fails = |step: &usize| judge.fails(&listing, first as isize, *step, 0);
-        let failures = (0..listing.steps.len()).filter(fails).count();
-        Ok(Some(Outcome { progress: Reverse(progress), failures }))
+        let listing = Listing::read(source, scene.cursor(step), RANKED_BYTES)?;
+        let before = scene.critic.before(position.min(scene.critic.place.position));
+        let scores = before.try_out(0, &listing.steps[..listing.len()]);
+        let gain: Nats = scores.into_iter().filter(|&score| score < 0.0).sum();
+        Ok(Some(Outcome { progress: Reverse(progress), gain: Reverse(gain as i32) }))
     }
 
     fn progress(&mut self, source: &mut Source, mut cursor: Cursor, sign: Position) -> Result<u64> {
-        let mut alarm = Alarm::default();
+        let mut stops = EarlyStops::default();
         let mut batch = TRIAL_STEP;
         while self.window.position() < sign + TRIAL_BYTES {
-            let stop = self.window.inflate(&mut cursor, source, batch, &mut alarm)?;
+            let stop = self.window.inflate(&mut cursor, source, batch, &mut stops)?;
             batch = batch.saturating_add(TRIAL_STEP);
-            if let Some(early) = alarm.first().filter(|_| self.scene.heed == Heed::Alarm) {
-                return Ok(early.position.since(sign));
+            if let Some(early) = stops.places.first().filter(|_| self.heed == Heed::Alarm) {
+                return Ok(early.since(sign));
             }
             if stop == Stop::Ended && self.framing.may_end_at(source, cursor.bit.whole_byte())? {
                 break;

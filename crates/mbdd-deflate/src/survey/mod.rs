@@ -4,33 +4,43 @@
 //! and finds where the next run starts. A run is cut only on good evidence. Otherwise it is kept, and
 //! its weakness is noted for [`trust`](crate::trust) to judge.
 //!
-//! `signs` decides what each sign means, `damage` finds where the damage begins, and `onward` records
+//! `signs` decides what each sign means, `search` finds where the damage ends, and `onward` records
 //! the gap and starts the next run.
 
-mod damage;
 mod onward;
+mod search;
 mod signs;
 
 use mbdd_damage::Cause;
 
 use crate::{
-    decode::{Cursor, Window},
+    decode::{Cursor, WINDOW, Window},
     error::Result,
-    findings::Findings,
+    findings::{Findings, Gap},
     framing::Framing,
-    locate::{Bearings, Resumption, Run, Sign, Walk},
-    position::{Bit, Byte, Offset},
+    locate::{Bearings, Critic, Place, Run, Sign, Walk, Weakness},
+    position::{Bit, Byte, Offset, Position},
+    score::Model,
     source::Source,
     structure::{Structure, UNIT},
 };
+
+/// The critic is a hundred times slower than a run. It reads so many bytes of each run in any case,
+/// since damage comes in clusters, and after that only around an early stop.
+const ATTENTION: u64 = 8 * WINDOW as u64;
+/// Some compressors stop early all the time. So the critic may read so many tokens, which takes about
+/// a second, and one more for so many bits, which adds a tenth to the time.
+const FREE_TOKENS: u64 = 1 << 19;
+const BITS_PER_TOKEN: u64 = 1 << 14;
 
 pub struct Survey<'a, 'b> {
     source: &'a mut Source<'b>,
     framing: &'a dyn Framing,
     /// The output so far.
     window: &'a mut Window,
-    /// For trying tokens out.
-    scratch: &'a mut Window,
+    critic: Critic,
+    /// The position up to which the critic is to read.
+    attention: Position,
     /// The byte that the stream cannot pass. The source's limit is earlier if a header lies between.
     end: Byte,
     findings: Findings,
@@ -38,8 +48,6 @@ pub struct Survey<'a, 'b> {
     /// Where the latest header of the archive stood, unless an open gap has come since.
     last_header: Option<Offset>,
     has_seen_header: bool,
-    /// Known once an alarm has asked.
-    lacks_only_trailer: Option<bool>,
 }
 
 /// What the survey does next.
@@ -59,42 +67,48 @@ impl<'a, 'b> Survey<'a, 'b> {
         source: &'a mut Source<'b>,
         framing: &'a dyn Framing,
         structure: Option<&'a dyn Structure>,
-        [window, scratch]: &'a mut [Window; 2],
+        window: &'a mut Window,
+        model: Model,
+        block: Bit,
         end: Byte,
     ) -> Self {
         window.clear();
+        let start = Place { cursor: Cursor::before_header(block), position: window.position() };
         Self {
             source,
             framing,
             window,
-            scratch,
+            attention: start.position,
+            critic: Critic::new(model, start),
             end,
             findings: Findings::default(),
             structure,
             last_header: None,
             has_seen_header: false,
-            lacks_only_trailer: None,
         }
     }
 
-    /// Surveys the stream from a block on. If that is not its first, it starts at `lost_from`.
-    pub fn run(mut self, block: Bit, lost_from: Option<Byte>) -> Result<Findings> {
-        let mut cursor = Cursor::before_header(block);
+    /// Surveys the stream from its block on. If that is not its first, it starts at `lost_from`.
+    pub fn run(mut self, lost_from: Option<Byte>) -> Result<(Findings, Model)> {
+        let Place { mut cursor, position } = self.critic.place.clone();
         if let Some(start) = lost_from {
-            let is_listed = !self.source.holes_in(start..block.byte()).is_empty();
+            let is_listed = !self.source.holes_in(start..cursor.bit.byte()).is_empty();
             self.findings.garbage_found = u32::from(!is_listed);
-            let resumed = Resumption { cursor: cursor.clone(), gap: None, odds: None };
-            self.bridge(start.first_bit(), resumed, true);
+            self.leave(Gap::open(cursor.bit.whole_byte() - start), position, &cursor);
         }
         let mut is_unsure = false;
         loop {
             let mut run = Run::new(cursor, self.window, self.walk());
             run.is_unsure = is_unsure;
+            self.attention = run.start.position + ATTENTION;
             (cursor, is_unsure) = loop {
                 match self.turn(&mut run)? {
                     Next::Follow => {}
                     Next::Start { cursor, is_unsure } => break (cursor, is_unsure),
-                    Next::Done => return Ok(self.findings),
+                    Next::Done => {
+                        self.findings.profile = self.critic.model.profile();
+                        return Ok((self.findings, self.critic.model));
+                    }
                 }
             };
         }
@@ -110,12 +124,30 @@ impl<'a, 'b> Survey<'a, 'b> {
     }
 
     fn turn(&mut self, run: &mut Run) -> Result<Next> {
-        match run.follow(self.source, self.window)? {
-            Sign::Alarm => self.on_alarm(run),
-            Sign::Error => self.on_error(run, Cause::Undecodable),
-            Sign::Hole(hole) => self.on_hole(run, &hole),
-            Sign::End => self.on_end(run),
-            Sign::Limit => self.on_limit(run),
+        let before = self.window.position();
+        let sign = run.step(self.source, self.window)?;
+        let reached = self.window.position();
+        if !run.early_stops.places.is_empty() {
+            self.attention = self.attention.max(reached + WINDOW as u64);
+        }
+        let may_read = self.critic.tokens_read < FREE_TOKENS + run.cursor.bit.0 / BITS_PER_TOKEN;
+        if sign.is_some() || (before < self.attention && may_read) {
+            self.critic.approach(before, run, self.window);
+            while self.critic.read(self.source, reached)? {
+                match self.on_alarm(run)? {
+                    Next::Follow => {}
+                    next => return Ok(next),
+                }
+            }
+        } else if !run.early_stops.places.is_empty() {
+            run.note(before..reached, Weakness::Thin);
+        }
+        match sign {
+            None => Ok(Next::Follow),
+            Some(Sign::Error) => self.on_error(run, Cause::Undecodable),
+            Some(Sign::Hole(hole)) => self.on_hole(run, &hole),
+            Some(Sign::End) => self.on_end(run),
+            Some(Sign::Limit) => self.on_limit(run),
         }
     }
 }

@@ -2,59 +2,23 @@
 
 use mbdd_damage::Cause;
 
-use super::{Next, Survey, damage::Damage};
+use super::{
+    Next, Survey,
+    search::{Damage, Resumption},
+};
 use crate::{
-    decode::{Block, Cursor, WINDOW},
+    decode::Cursor,
     error::Result,
     findings::{Gap, Piece, Tokens},
     framing::{Company, Trailer},
-    locate::{
-        Place, Probe, Resumption, Run, Weakness, decodes, gap_before, next_landmark, resynchronise,
-        stored_block_past,
-    },
-    position::{Bit, Byte, Offset, Position},
-    profile::Habit,
+    locate::{Opening, Place, Run, next_landmark, stored_block_past},
+    position::{Byte, Offset, Position},
 };
 
 /// A size that no decoding has led up to is not believed for a gap at the file's end beyond this.
 const MAX_FINAL_GAP: u64 = 16 << 20;
 
 impl Survey<'_, '_> {
-    /// Goes on after unlisted damage whose end the matches do not show. Where they never could, the
-    /// rest of the block is better kept in doubt than given up.
-    pub(super) fn go_on_unmeasured(&mut self, run: &mut Run, damage: &Damage) -> Result<Next> {
-        // No measured gap confirms the cut. Where lost bytes or a hasty compressor leave few
-        // matches to check, garbage may have begun well before it.
-        if !self.findings.pieces.is_empty() || self.findings.profile.habit == Some(Habit::Hasty) {
-            let cut = damage.cut.position;
-            run.note(cut.back(WINDOW as u64).max(run.start.position)..cut, Weakness::Unsure);
-        }
-        if let Some(block) = &damage.cut.cursor.block
-            && (damage.unsure_from.is_some() || !block.is_landmark)
-            && !self.source.budget.is_exhausted()
-            && let Some(cursor) = self.first_that_decodes(block, damage.from)?
-        {
-            return Ok(self.resume(
-                run,
-                damage,
-                Resumption { cursor, gap: None, odds: None },
-                true,
-            ));
-        }
-        self.skip_block(run, damage)
-    }
-
-    fn first_that_decodes(&mut self, block: &Block, from: Bit) -> Result<Option<Cursor>> {
-        for distance in [0, 512, 4096] {
-            if let Some(cursor) = resynchronise(self.source, block, from + 8 * distance)?
-                && decodes(self.source, self.framing, cursor.clone())? == Some(true)
-            {
-                return Ok(Some(cursor));
-            }
-        }
-        Ok(None)
-    }
-
     /// Goes on within the damaged block.
     pub(super) fn resume(
         &mut self,
@@ -66,8 +30,8 @@ impl Survey<'_, '_> {
         self.cut(run, damage);
         let cut = damage.cut.cursor.bit;
         self.findings.unused.push((cut.byte()..resumed.cursor.bit.whole_byte(), damage.cause));
-        let cursor = self.bridge(cut, resumed, is_unsure);
-        Next::Start { cursor, is_unsure }
+        self.leave(resumed.gap, damage.start, &resumed.cursor);
+        Next::Start { cursor: resumed.cursor, is_unsure }
     }
 
     /// Goes on at the next header, since the code of the tokens before it is lost or in doubt.
@@ -87,10 +51,15 @@ impl Survey<'_, '_> {
         let was_last = cut.block.as_ref().is_some_and(|block| block.is_last);
         if landmark.is_some() && (!was_last || self.framing.company() == Company::None) {
             let cursor = Cursor::before_header(next);
-            let judge = damage.judge(self.window, self.findings.profile.habit);
-            let probe = Probe::run(self.source, self.scratch, judge.cells, cursor.clone())?;
-            let gap = gap_before(self.source, &judge, &cursor, &probe)?;
-            let cursor = self.bridge(cut.bit, Resumption { cursor, gap, odds: probe.odds }, true);
+            let first_token =
+                crate::decode::Listing::read(self.source, cursor.clone(), 1)?.steps[0].bit;
+            let found = self.hear(damage, cursor.clone(), Opening::Proven(next))?.resumption;
+            let mut gap = Resumption::open(cursor.clone(), damage).gap;
+            // A reading that starts later has met other damage, and says nothing of this gap.
+            if let Some(found) = found.filter(|found| found.cursor.bit == first_token) {
+                gap = Gap { may_hide_end: !found.gap.is_exact, input: gap.input, ..found.gap };
+            }
+            self.leave(gap, damage.start, &cursor);
             return Ok(Next::Start { cursor, is_unsure: false });
         }
         let input = (next - cut.bit).div_ceil(8);
@@ -123,16 +92,13 @@ impl Survey<'_, '_> {
             damage.cut.cursor.bit.byte().0,
             damage.cause.explanation()
         );
-        if let Some(start) = damage.unsure_from {
-            run.note(start..damage.cut.position, Weakness::Unsure);
-        }
         self.keep(run, damage.cut.position);
-        self.window.truncate(damage.index);
+        self.window.truncate(damage.cut.position);
     }
 
     pub(super) fn keep(&mut self, run: &mut Run, end: Position) {
         run.cut(end);
-        self.findings.profile = self.profile(run);
+
         let Place { cursor, position: first } = &run.start;
         let offset = |position: Position| Offset(position.since(*first));
         let weak =
@@ -154,27 +120,18 @@ impl Survey<'_, '_> {
         }
     }
 
-    /// Leaves a gap from the bit `cut` to where decoding goes on.
-    pub(super) fn bridge(&mut self, cut: Bit, resumed: Resumption, may_hide_end: bool) -> Cursor {
-        let gap = Gap {
-            length: resumed.gap.unwrap_or(0),
-            is_exact: resumed.gap.is_some(),
-            input: resumed.cursor.bit.since(cut).div_ceil(8),
-            may_hide_end: may_hide_end && resumed.gap.is_none(),
-            odds: resumed.odds,
+    /// Leaves a gap before the cursor at which decoding goes on. The output is trusted up to `start`.
+    pub(super) fn leave(&mut self, gap: Gap, start: Position, cursor: &Cursor) {
+        let how = match (gap.is_exact, gap.is_disputed) {
+            (true, false) => format!("show a gap of {} bytes", gap.length),
+            (true, true) => format!("suggest a gap of {} bytes", gap.length),
+            (false, _) => "leave the gap's length open".into(),
         };
-        let next = resumed.cursor.bit.byte().0;
-        match resumed.gap {
-            Some(length) => log::info!(
-                "decoding goes on at byte {next}; the tokens there show a gap of {length} bytes"
-            ),
-            None => log::info!(
-                "decoding goes on at byte {next}; the tokens there leave the gap's length open"
-            ),
-        }
+        log::info!("decoding goes on at byte {}; the tokens there {how}", cursor.bit.byte().0);
         self.last_header = self.last_header.filter(|_| gap.is_exact);
         self.window.lose(gap.cells());
+        let place = Place { cursor: cursor.clone(), position: self.window.position() };
+        self.critic.cross_gap(start, place);
         self.findings.push_gap(gap);
-        resumed.cursor
     }
 }

@@ -2,135 +2,150 @@
 
 use mbdd_damage::Cause;
 
-use super::{Next, Survey, damage::Damage};
+use super::{
+    Next, Survey,
+    search::{Damage, Finding, Resumption},
+};
 use crate::{
-    decode::{Block, Body, Cursor, Stop, WINDOW},
+    decode::{Block, Body, Cursor, WINDOW},
     error::Result,
     findings::Gap,
     framing::Company,
-    locate::{Attempt, Place, Resumption, Run, Weakness, decodes, limit_after, resynchronise},
+    locate::{
+        ALARM, Hearing, Objection, Opening, Place, Run, UNNOTICED_TOKENS, Verdict, Weakness,
+        decodes, limit_after, resynchronise,
+    },
     position::Bit,
     source::Hole,
 };
 
-/// A compressor that is otherwise flawless does not lose its habit for this many bits.
-const MIN_GARBAGE_BITS: u64 = 8 * 128;
-/// After a false alarm it is muted for this many bytes, and for twice as many after each further one.
-const FIRST_MUTE: u64 = WINDOW as u64;
-/// Reading ahead costs one more pass over the stream. Past so much input, a measured gap is believed without it.
-const MAX_READ_AHEAD: u64 = 16 << 20;
+/// The most bytes that are given up before the first sure sign of damage. Before the first damage, a
+/// plain inflater may have them right. Further ones that the score does not vouch for stay in doubt.
+const FIRST_CAUTION: usize = 1800;
+const LATER_CAUTION: usize = WINDOW / 2;
+/// Damage with next to no garbage, such as a few dropped bytes, lowers the score only slowly. So it is
+/// sought so many tokens further back, as long as the tokens there are out of place too.
+const MARGINS: [usize; 4] = [0, 16, 64, UNNOTICED_TOKENS];
 /// So many bytes of tokens show whether they are read with their own code.
 const TELLING_BYTES: u64 = 1 << 10;
 
 impl Survey<'_, '_> {
-    /// Early stops are damage if the tokens get back into step after them, with bytes out of place,
-    /// or if the compressor has shown that it makes none.
     pub(super) fn on_alarm(&mut self, run: &mut Run) -> Result<Next> {
-        let profile = self.profile(run);
-        let damage = self.locate(run, Cause::Mismatched)?;
-        let is_short = self.source.limit().since(damage.from.byte()) <= MAX_READ_AHEAD;
-        let is_damage = match self.attempt(&damage)? {
-            _ if is_short && self.lacks_only_trailer(&damage)? => false,
-            Attempt::Measured(resumed) => {
-                let is_long = resumed.cursor.bit.since(damage.from) >= MIN_GARBAGE_BITS;
-                if (is_long && profile.is_flawless()) || !self.is_in_step(&damage, &resumed)? {
-                    return Ok(self.resume(run, &damage, resumed, false));
-                }
-                false
-            }
-            // ISA-L keeps the habit for long, and then breaks it in clusters.
-            Attempt::Open(_) => profile.shows_habit() && profile.false_alarms == 0,
-            Attempt::Broken => {
-                let cursor = damage.cut.cursor.clone();
-                profile.shows_habit() && decodes(self.source, self.framing, cursor)? != Some(true)
-            }
-        };
-        if is_damage && !self.lacks_only_trailer(&damage)? {
-            return self.go_on_unmeasured(run, &damage);
-        }
-        log::info!(
-            "matches stop early at byte {}, but no damage is found there",
-            damage.from.byte().0
-        );
-        run.overrule();
-        let doublings = self.findings.profile.false_alarms.min(24);
-        run.mute(self.window.position() + (FIRST_MUTE << doublings));
-        self.findings.profile.false_alarms += 1;
-        Ok(Next::Follow)
-    }
-
-    /// Whether the stream decodes from its start to its end, and the file stops within its trailer.
-    /// No checksum has then failed, and a plain inflater gives all of it.
-    fn lacks_only_trailer(&mut self, damage: &Damage) -> Result<bool> {
-        let has_trailer = self.framing.trailer_length() > 0;
-        if self.lacks_only_trailer.is_none() && self.findings.pieces.is_empty() && has_trailer {
-            let mut cursor = damage.cut.cursor.clone();
-            let stop = loop {
-                match cursor.advance(self.source, &mut ())? {
-                    Stop::Entered | Stop::Paused => {}
-                    stop => break stop,
-                }
-            };
-            let is_cut =
-                cursor.bit.whole_byte() + self.framing.trailer_length() > self.source.end();
-            self.lacks_only_trailer = Some(matches!(stop, Stop::Ended) && is_cut);
-        }
-        Ok(self.lacks_only_trailer == Some(true))
+        self.on_suspicion(run, Cause::Mismatched, false)
     }
 
     pub(super) fn on_error(&mut self, run: &mut Run, cause: Cause) -> Result<Next> {
-        let mut damage = self.locate(run, cause)?;
-        if let Attempt::Measured(resumed) = self.attempt(&damage)?
-            && (self.profile(run).shows_habit() || !self.is_in_step(&damage, &resumed)?)
+        self.on_suspicion(run, cause, true)
+    }
+
+    /// Hears the tokens from where the score began to fall. Unless damage `is_certain`, they may
+    /// turn out to be the compressor's own.
+    fn on_suspicion(&mut self, run: &mut Run, cause: Cause, is_certain: bool) -> Result<Next> {
+        let mut margins = MARGINS.into_iter();
+        let (start, alarm, hearing) = loop {
+            let start = self.critic.start_of_damage(margins.next().unwrap_or_default());
+            let alarm = (self.critic.place.position - start.position) as usize;
+            let (before, first) = (self.critic.before(start.position), start.cursor.clone());
+            let hearing = Hearing::hold(self.source, before, first, Opening::InStep(alarm))?;
+            if margins.len() == 0
+                || !hearing.reading.as_ref().is_some_and(|found| found.reaches_back)
+            {
+                break (start, alarm, hearing);
+            }
+        };
+        let objection = Objection::new(&hearing);
+        let listing = &hearing.passage.listing;
+        let place = |step: usize| Place {
+            cursor: listing.cursor(step),
+            position: start.position + listing.steps[step].offset as u64,
+        };
+        let fails_soon = !objection.is_in_step
+            && decodes(self.source, self.framing, start.cursor.clone())? == Some(false);
+        log::debug!("the score falls at byte {}: {objection:?}", start.cursor.bit.byte().0);
+        let has_habit = self.critic.model.profile().takes_longest;
+        let verdict = objection.verdict(fails_soon);
+        // If the habit holds for long after the alarm, any damage lies further on, and will raise its own.
+        let calm = objection.failure.saturating_sub(UNNOTICED_TOKENS);
+        let kept = match verdict {
+            _ if is_certain => None,
+            _ if has_habit && calm > listing.step_at(alarm) => {
+                Some((calm.min(objection.steps), None))
+            }
+            Verdict::Keep(weakness) => Some((objection.steps, weakness)),
+            Verdict::Cut => None,
+        };
+        if let Some((steps, weakness)) = kept {
+            // The model learns while it is muted, and soon knows new contents.
+            let most = listing.step_at(alarm) + UNNOTICED_TOKENS;
+            let steps = if objection.is_in_step { steps } else { steps.min(most) };
+            let end = place(steps).position.max(self.critic.place.position);
+            weakness.into_iter().for_each(|weakness| run.note(start.position..end, weakness));
+            self.critic.overrule(end, objection.is_in_step);
+            return Ok(Next::Follow);
+        }
+
+        let caution = match self.findings.pieces.is_empty() {
+            _ if !has_habit && hearing.reading.is_none() => 0,
+            true => FIRST_CAUTION,
+            false => LATER_CAUTION,
+        };
+        let failure = place(objection.failure).position;
+        while self.window.position() < failure && run.step(self.source, self.window)?.is_none() {}
+        let failure = failure.min(self.window.position()).since(start.position) as usize;
+        // No garbage lies before a header of the archive that is in its place.
+        let header = run.last_header_before(start.position + failure as u64);
+        let trusted = listing.step_at(header.map_or(0, |end| end.since(start.position) as usize));
+        let cut = place(listing.step_at(failure.saturating_sub(caution)).max(trusted));
+        let damage = Damage { start: start.position, from: cut.cursor.bit + 1, cut, cause };
+        let (trusted, finding) = (place(trusted).position, Finding::of(&hearing, &damage));
+        if self.findings.pieces.is_empty() {
+            self.findings.first_ratio = self.critic.ratio_before(&start);
+        }
+        let is_measured = finding.resumption.as_ref().is_some_and(|found| found.gap.is_exact);
+        let weakness = if is_measured { Weakness::Suspect } else { Weakness::Unsure };
+        // With neither habit nor alarm, nothing tells where in its block the garbage began.
+        let is_blind = caution == 0 && is_certain;
+        let trusted = if is_blind { trusted.min(run.vouched.position) } else { trusted };
+        run.note(trusted..damage.cut.position, weakness);
+        if let Some(next) = self.search(run, &damage, finding)? {
+            return Ok(next);
+        }
+        // Where the score could not have told, the rest of the block is better kept in doubt than given up.
+        let is_fixed = !damage.cut.cursor.is_after_landmark();
+        if (trusted < damage.cut.position || is_fixed)
+            && let Some((cursor, Some(true))) = self.first_in_step(&damage)?
         {
-            return Ok(self.resume(run, &damage, resumed, false));
+            return Ok(self.resume(run, &damage, Resumption::open(cursor, &damage), true));
         }
-        if !self.profile(run).shows_habit() {
-            // Nothing tells where in its block the garbage began, so all that decodes is kept.
-            let cut = run.place(self.window);
-            let cursor =
-                Cursor { block: run.vouched_block().cloned().or(cut.cursor.block), ..cut.cursor };
-            damage.from = cursor.bit + 1;
-            damage.cut = Place { cursor, ..cut };
-            damage.index = self.window.cells().len();
-            damage.unsure_from = Some(run.vouched.position);
-        }
-        self.go_on_unmeasured(run, &damage)
+        self.skip_block(run, &damage)
     }
 
     pub(super) fn on_hole(&mut self, run: &mut Run, hole: &Hole) -> Result<Next> {
         let cut = run.place(self.window);
         let from = self.source.end_of(hole)?.first_bit().max(cut.cursor.bit);
-        let index = self.window.cells().len();
-        let token_starts = self.study(run)?.token_starts();
-        let damage =
-            Damage { cut, index, token_starts, from, cause: hole.cause, unsure_from: None };
-        let cut = &damage.cut.cursor;
-        if let Some(Block { body: Body::Stored { end }, .. }) = cut.block {
-            let cursor = Cursor { bit: end.min(from), ..cut.clone() };
-            let gap = Some((cursor.bit - cut.bit) / 8);
-            return Ok(self.resume(run, &damage, Resumption { cursor, gap, odds: None }, false));
+        let damage = Damage { start: cut.position, cut, from, cause: hole.cause };
+        let Some(block) = &damage.cut.cursor.block else { return self.skip_block(run, &damage) };
+        let at = |bit| Cursor { bit, block: Some(block.clone()) };
+        if let Body::Stored { end } = block.body {
+            let Resumption { cursor, gap } = Resumption::open(at(end.min(from)), &damage);
+            let gap = Gap { length: gap.input, is_exact: true, may_hide_end: false, ..gap };
+            return Ok(self.resume(run, &damage, Resumption { cursor, gap }, false));
         }
-        let odds = match self.attempt(&damage)? {
-            Attempt::Measured(resumed) => return Ok(self.resume(run, &damage, resumed, false)),
-            Attempt::Broken if self.profile(run).shows_habit() => {
-                return self.skip_block(run, &damage);
-            }
-            Attempt::Broken => None,
-            Attempt::Open(odds) => odds,
-        };
-        if let Some(block) = &cut.block
-            && let Some(cursor) = resynchronise(self.source, block, from)?
+        let proven = resynchronise(self.source, block, from)?;
+        let opening = proven.map_or(Opening::Adrift, |cursor| Opening::Proven(cursor.bit));
+        let finding = self.hear(&damage, at(from), opening)?;
+        if let Some(next) = self.search(run, &damage, finding)? {
+            return Ok(next);
+        }
+        // With no sign of its end, a last block may still be taken to go on.
+        if let Some((cursor, ends_well)) = self.first_in_step(&damage)?
+            && ends_well.unwrap_or(block.is_last)
         {
-            let ends_well = decodes(self.source, self.framing, cursor.clone())?;
-            // With no sign of its end, a last block may still be taken to go on.
-            if ends_well.unwrap_or(block.is_last) {
-                let is_same_block = ends_well.is_some()
-                    && block.has_distinct_code()
-                    && !self.may_be_neighbours(from);
-                let resumed = Resumption { cursor, gap: None, odds };
-                return Ok(self.resume(run, &damage, resumed, !is_same_block));
-            }
+            let is_unsure =
+                ends_well.is_none() || !block.has_distinct_code() || self.may_be_neighbours(from);
+            let mut found = Resumption::open(cursor, &damage);
+            found.gap.may_hide_end = is_unsure;
+            return Ok(self.resume(run, &damage, found, is_unsure));
         }
         self.skip_block(run, &damage)
     }
@@ -159,11 +174,12 @@ impl Survey<'_, '_> {
             if !states_nothing && !self.framing.may_end_at(self.source, start)? {
                 return self.on_error(run, Cause::Undecodable);
             }
-            if missing.is_some() && run.has_early_stop() && self.profile(run).shows_habit() {
+            // A wrong size makes half the evidence enough.
+            if missing.is_some() && self.critic.suspicion() >= ALARM / 2.0 {
                 return self.on_error(run, Cause::Mismatched);
             }
         }
-        self.study(run)?;
+
         self.keep(run, self.window.position());
         self.findings.trailer = trailer;
         self.findings.end = end.min(self.source.limit());
@@ -193,7 +209,7 @@ impl Survey<'_, '_> {
             // If the trailer is there, the block lacks bytes in its middle and not at its end.
             true => self.ends_with_trailer(run)?,
             // Garbage in the last block would look just the same.
-            false => !self.profile(run).shows_habit(),
+            false => !self.critic.model.profile().takes_longest,
         };
         if is_unsure {
             run.note(run.vouched.position..end, Weakness::Unsure);

@@ -2,7 +2,7 @@
 //!
 //! | a stretch that | is doubted | unless |
 //! | --- | --- | --- |
-//! | has early stops, or is next to damage | always | it lies between two headers that are in place |
+//! | breaks a habit, or is next to damage | always | it lies between two headers that are in place |
 //! | has too few matches to show garbage | if garbage was found elsewhere | the same |
 //! | is stored | if garbage was found elsewhere, or it is blank | its file or header is sound |
 //! | lies before a header that is out of place | always | |
@@ -50,7 +50,7 @@ struct Evidence {
     stored: Ranges,
     blank: Ranges,
     thin: Ranges,
-    strays: Ranges,
+    suspect: Ranges,
     unsure: Ranges,
     sound: Ranges,
     coarse: Ranges,
@@ -75,17 +75,14 @@ impl Evidence {
             };
             let moved = |range: &Range<Offset>| start + range.start.0..start + range.end.0;
             for (range, weakness) in &tokens.weak {
-                let with_lead_up = range.start.back(UNNOTICED)..range.end;
                 match weakness {
                     Weakness::Stored => all.stored.push(moved(range)),
                     // A writer that compresses nothing stores true zeros too.
-                    Weakness::Blank if findings.profile.checks == 0 => {}
+                    Weakness::Blank if !findings.profile.has_matches => {}
                     Weakness::Blank => all.blank.push(moved(range)),
                     Weakness::Thin => all.thin.push(moved(range)),
                     Weakness::Unsure => all.unsure.push(moved(range)),
-                    _ if findings.profile.shows_no_habit() => all.thin.push(moved(&with_lead_up)),
-                    Weakness::Stray => all.strays.push(moved(&with_lead_up)),
-                    Weakness::Overruled => all.unsure.push(moved(&with_lead_up)),
+                    Weakness::Suspect => all.suspect.push(moved(range)),
                 }
             }
             all.sound.extend(tokens.testimony.sound.iter().map(moved));
@@ -111,9 +108,9 @@ impl Evidence {
                 Some(fault.start.back(UNNOTICED).max(header + UNIT as u64))
             });
         }
-        let Self { stored, blank, thin, strays, unsure, sound, faulty, fitted, placed, .. } =
+        let Self { stored, blank, thin, suspect, unsure, sound, faulty, fitted, placed, .. } =
             &mut all;
-        [stored, blank, thin, strays, unsure, sound, faulty, fitted, placed]
+        [stored, blank, thin, suspect, unsure, sound, faulty, fitted, placed]
             .into_iter()
             .for_each(merge_ranges);
         all
@@ -195,7 +192,7 @@ impl Doubts {
 
         let unsure = subtract_ranges(&all.unsure, &all.fitted);
         let ranges =
-            union([&found, &suspected, &unsure, &subtract_ranges(&all.strays, &all.fitted)]);
+            union([&found, &suspected, &unsure, &subtract_ranges(&all.suspect, &all.fitted)]);
         let of_unknown_length = match size {
             Size::Confirms => Vec::new(),
             Size::Contradicts if all.slips.is_empty() => suspected,
@@ -208,7 +205,7 @@ impl Doubts {
         let mut unplaced: Vec<Offset> =
             all.slips.iter().map(|slip| slip.end).chain(first).collect();
         unplaced.sort_unstable();
-        let weak = union([&blind, &all.unsure, &all.strays]);
+        let weak = union([&blind, &all.unsure, &all.suspect]);
         let cleared = bytes_in(&intersection(&weak, &union([&all.fitted, &all.sound])));
         // Garbage that left no sign lies in noise, so wrong copies are noise too, and a sound text has none.
         let touches = |doubt: &Range<Offset>, others: &[Range<Offset>]| {

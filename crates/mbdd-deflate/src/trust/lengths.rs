@@ -1,7 +1,10 @@
 //! The lengths of open gaps, from the places of an archive's headers and from the stated size.
 
 use crate::{
+    decode::WINDOW,
     findings::{Findings, Gap, Piece},
+    framing::Trailer,
+    locate::LEAD,
     structure::UNIT,
 };
 
@@ -31,25 +34,49 @@ pub fn fit_to_headers(pieces: &mut [Piece]) {
 
 /// Adds the bytes that these gaps lack, modulo a unit.
 fn make_up(mut gaps: Vec<&mut Gap>, lacking: u64) {
-    if lacking > 0 && gaps.iter().all(|gap| gap.is_exact) {
+    if gaps.iter().all(|gap| gap.is_exact) {
+        let has_disputed = gaps.iter().any(|gap| gap.is_disputed);
         for gap in &mut gaps {
-            log::info!(
-                "the next header is out of place, so a gap is not surely of {} bytes",
-                gap.length
-            );
-            gap.is_exact = false;
+            gap.is_exact = lacking == 0 || (has_disputed && !gap.is_disputed);
+            gap.is_disputed = false;
         }
     }
-    gaps.retain(|gap| !gap.is_exact);
-    let Some(gap) = gaps.pop() else { return };
+    gaps.retain(|gap| !gap.is_exact || gap.is_disputed);
+    let Some(last) = gaps.iter().rposition(|gap| !gap.is_exact) else { return };
+    let gap = gaps.remove(last);
     gap.length += lacking;
+    let lengths = (gap.length % UNIT as u64..WINDOW as u64).step_by(UNIT);
     let odds = gap.odds.as_ref().filter(|_| gaps.is_empty());
-    if let Some(length) = odds.and_then(|odds| odds.winner_among(lacking, UNIT)) {
+    if let Some(length) = odds.and_then(|odds| odds.winner(lengths)) {
         log::info!("the next header and the matches together show a gap of {length} bytes");
         (gap.length, gap.is_exact) = (length, true);
     } else if gaps.is_empty() {
         log::info!("the next header shows a gap of {} bytes, modulo {UNIT}", gap.length);
     }
+}
+
+/// Lets the stated size choose among the readings of gaps that are all measured. It confirms them,
+/// or it gives the only disputed gap a length that its matches allow.
+pub fn settle_disputes(findings: &mut Findings, trailer: Trailer) {
+    let (total, room) = (findings.length(), findings.gaps().map(|gap| gap.input).sum::<u64>());
+    if trailer.missing(total) == Some(0) {
+        return findings.gaps_mut().for_each(|gap| gap.is_disputed = false);
+    }
+    let mut choices = Vec::new();
+    for gap in findings.gaps_mut().filter(|gap| gap.is_disputed) {
+        let length = trailer.missing(total - gap.length);
+        let length = length.filter(|&length| length <= crate::findings::MAX_RATIO * room);
+        choices
+            .extend(length.filter(|&length| !is_refuted(gap, length)).map(|length| (gap, length)));
+    }
+    if let [(gap, length)] = &mut choices[..] {
+        log::info!("the stated size shows a gap of {length} bytes, and not of {}", gap.length);
+        (gap.length, gap.is_disputed) = (*length, false);
+    }
+}
+
+fn is_refuted(gap: &Gap, length: u64) -> bool {
+    gap.odds.as_ref().is_some_and(|odds| odds.of(length) < -4.0 * LEAD)
 }
 
 /// Gives the last open gap the bytes that are missing, which puts all after it in its place.
@@ -61,15 +88,9 @@ pub fn close_last_gap(
     allowance: &mut u64,
 ) {
     let excess = missing.saturating_sub(findings.room());
-    let mut open = findings.pieces.iter_mut().filter_map(|piece| match piece {
-        Piece::Gap(gap) if !gap.is_exact => Some(gap),
-        _ => None,
-    });
-    let Some(gap) = open.next_back() else { return };
-    let is_only = open.next().is_none();
-    let is_refuted =
-        is_only && gap.odds.as_ref().is_some_and(|odds| odds.refutes(gap.length + missing));
-    if excess <= *allowance && !is_refuted {
+    let is_only = findings.gaps().filter(|gap| !gap.is_exact || gap.is_disputed).count() == 1;
+    let Some(gap) = findings.gaps_mut().filter(|gap| !gap.is_exact).last() else { return };
+    if excess <= *allowance && !(is_only && is_refuted(gap, gap.length + missing)) {
         *allowance -= excess;
         gap.length += missing;
         gap.is_exact = is_only && !may_be_shifted && (is_alone || !gap.may_hide_end);

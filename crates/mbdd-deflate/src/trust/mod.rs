@@ -56,8 +56,11 @@ pub fn salvage(
     dialect: Dialect,
 ) -> Plan {
     lengths::fit_to_headers(&mut findings.pieces);
-    let missing = findings.trailer.and_then(|trailer| trailer.missing(findings.length()));
     let has_open_gap = findings.gaps().any(|gap| !gap.is_exact);
+    if let Some(trailer) = findings.trailer.filter(|_| !has_open_gap) {
+        lengths::settle_disputes(&mut findings, trailer);
+    }
+    let missing = findings.trailer.and_then(|trailer| trailer.missing(findings.length()));
     let input = start..findings.end;
     let size = match missing {
         None => Size::Silent,

@@ -1,0 +1,259 @@
+//! Choosing among the readings of a passage: where its garbage ends, and how long the gap is.
+
+use std::ops::Range;
+
+use super::{
+    critic::ALARM,
+    odds::{CLUE_BITS, Lanes, Odds},
+};
+use crate::{
+    decode::{Cursor, WINDOW},
+    error::Result,
+    position::Bit,
+    score::{Before, Clues, Nats, Passage, Stretch, spoiled},
+    source::Source,
+};
+
+/// The sum, less the price of its shift, at which a reading is more than chance. Chance gives about
+/// 6 to the best of some hundred places where the garbage may end.
+const CONVINCING: Nats = 14.0;
+/// Short of this sum a passage is read further, which costs little and makes the edge surer.
+const AMPLE: Nats = 3.0 * CONVINCING;
+/// The lead at which the best shift is trusted: one in 3,000 is then wrong.
+pub const LEAD: Nats = 8.0;
+/// In a table, shifts by whole rows pass most checks, and one may lead only since more of its bytes
+/// are known. So a rival's sum counts this many times.
+const RIVAL_WEIGHT: Nats = 1.25;
+/// The shifts that are scored in full. In a table, more than a dozen may pass the quick checks alike.
+const SHORTLIST: usize = 24;
+/// The clues that go into the quick sums. That is several times what singles out a shift in prose.
+const MAX_CLUES: usize = 2048;
+/// A passage is read further and further, so that the next damage seldom spoils a choice. The first
+/// horizon has the tokens of a small hole, and the last has all that can reach across one.
+const HORIZONS: Range<usize> = 1 << 9..2 * WINDOW;
+
+/// What is known of a passage's first token.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Opening {
+    /// It follows the cut, so there may be no damage at all. The alarm came so many bytes later.
+    InStep(usize),
+    /// Garbage comes before it, and may go on.
+    Adrift,
+    /// The damage is known to end before it, and the tokens are in step from this bit on.
+    Proven(Bit),
+}
+
+/// The claim that a stretch of a passage is intact, and what comes before it is not.
+pub struct Reading {
+    pub steps: Range<usize>,
+    /// `None` if no shift is borne out.
+    pub shift: Option<isize>,
+    pub lead: Lead,
+    /// Whether the stretch makes sense with no shift, even if another fits better.
+    pub is_in_step: bool,
+    /// Whether its shift fits the passage's first tokens too, so that the damage may lie before them.
+    pub reaches_back: bool,
+}
+
+/// How far a shift is ahead of its best rival.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lead {
+    None,
+    Narrow,
+    Clear,
+}
+
+/// A passage, and its best reading.
+pub struct Hearing<'a> {
+    pub before: Before<'a>,
+    lanes: Lanes<'a>,
+    opening: Opening,
+    pub passage: Passage,
+    pub reading: Option<Reading>,
+}
+
+/// A shift, the steps that it makes most sense of, and their sum less its price.
+struct Candidate {
+    shift: isize,
+    steps: Range<usize>,
+    worth: Nats,
+}
+
+impl<'a> Hearing<'a> {
+    pub fn hold(
+        source: &mut Source,
+        before: Before<'a>,
+        first: Cursor,
+        opening: Opening,
+    ) -> Result<Self> {
+        let mut horizon = HORIZONS.start;
+        let passage = Passage::read(source, before.model, first.clone(), horizon)?;
+        let mut this = Self { before, lanes: Lanes::new(before), opening, passage, reading: None };
+        let mut candidates = Vec::new();
+        loop {
+            source.budget.spend_like(CLUE_BITS * this.passage.crossing.len().min(MAX_CLUES) as u64);
+            let listing = &this.passage.listing;
+            let is_last =
+                horizon >= HORIZONS.end || !listing.stop.goes_on() || source.budget.is_exhausted();
+            candidates = this.candidates(candidates);
+            let convincing = candidates.iter().filter(|candidate| candidate.worth >= CONVINCING);
+            let is_earlier = |a: &Candidate, b: &Candidate| a.steps.end <= b.steps.start;
+            let best =
+                convincing.reduce(|best, next| if is_earlier(next, best) { next } else { best });
+            // A stretch that stops well short of the horizon has met the next damage.
+            let is_ripe = |best: &&Candidate| {
+                is_last || best.worth >= AMPLE || 2 * best.steps.end < listing.len()
+            };
+            let shifted = best.filter(is_ripe).map(|best| this.against_rivals(best));
+            let lead = shifted.as_ref().map_or(Lead::None, |reading| reading.lead);
+            let is_in_step = shifted.as_ref().is_some_and(|reading| reading.is_in_step);
+            if is_last || is_in_step || lead == Lead::Clear {
+                let reading = match opening {
+                    Opening::Proven(_) if lead == Lead::None => this.without_shift().or(shifted),
+                    _ => shifted.or_else(|| this.without_shift()),
+                };
+                this.reading = reading.map(|reading| this.trimmed(reading));
+                return Ok(this);
+            }
+            horizon *= 2;
+            this.passage = Passage::read(source, before.model, first.clone(), horizon)?;
+        }
+    }
+
+    /// The bytes between the cut and a step, under a shift.
+    pub fn gap_before(&self, step: usize, shift: isize) -> isize {
+        shift + self.passage.listing.steps[step].offset as isize
+    }
+
+    /// What some steps say of the gap before them, if that starts so many bytes after the cut.
+    pub fn odds(&self, steps: Range<usize>, kept: isize) -> Odds {
+        let clues = self.passage.crossing.iter().filter(|clue| clue.is_within(&steps));
+        self.lanes.odds(clues.take(MAX_CLUES), self.gap_before(steps.start, -kept))
+    }
+
+    /// How unlikely a shift is before any check. Each order of magnitude is as likely as the next.
+    fn price(&self, shift: isize) -> Nats {
+        /// Shifts below this size are all alike.
+        const SMALL: Nats = 16.0;
+        /// What makes the chances of all shifts add up to one.
+        const TOTAL: Nats = 15.0;
+        (TOTAL * (SMALL + shift.abs() as Nats)).ln()
+    }
+
+    /// The steps that may speak for a shift. None can stand before the cut, and those before an
+    /// alarm cannot show it to be false.
+    fn witnesses(&self, shift: isize) -> Range<usize> {
+        let first = match (self.opening, shift) {
+            (Opening::InStep(alarm), 0) => alarm,
+            _ => (-shift).max(0) as usize,
+        };
+        self.passage.listing.step_at(first)..self.passage.listing.len()
+    }
+
+    /// No shift, and the few with the highest of these sums.
+    fn shortlist(&self, sums: impl Iterator<Item = (isize, Nats)>) -> Vec<isize> {
+        let mut shifts: Vec<_> = sums.filter(|&(shift, sum)| shift != 0 && sum > LEAD).collect();
+        shifts.iter_mut().for_each(|(shift, sum)| *sum -= self.price(*shift));
+        if shifts.len() > SHORTLIST {
+            shifts.select_nth_unstable_by(SHORTLIST, |a, b| b.1.total_cmp(&a.1));
+        }
+        shifts.into_iter().take(SHORTLIST).map(|(shift, _)| shift).chain([0]).collect()
+    }
+
+    /// The shifts that are worth anything, the best first. Those of a nearer horizon stay alive.
+    fn candidates(&self, earlier: Vec<Candidate>) -> Vec<Candidate> {
+        let clues = &self.passage.crossing;
+        let mut shifts =
+            self.shortlist(self.lanes.peaks(&clues[clues.len().saturating_sub(MAX_CLUES)..]));
+        shifts.extend(earlier.iter().take(SHORTLIST).map(|candidate| candidate.shift));
+        shifts.sort_unstable();
+        shifts.dedup();
+        let candidate = |shift| {
+            let clues = self.passage.crossing(self.before, shift);
+            let Stretch { steps, sum } = clues.best_stretch(self.witnesses(shift));
+            Candidate { shift, steps, worth: sum - self.price(shift) }
+        };
+        let mut candidates: Vec<_> = shifts.into_iter().map(candidate).collect();
+        candidates.retain(|candidate| candidate.worth > 0.0);
+        candidates.sort_by(|a, b| b.worth.total_cmp(&a.worth));
+
+        candidates
+    }
+
+    /// Holds a shift against the others that fit its stretch.
+    fn against_rivals(&self, best: &Candidate) -> Reading {
+        let steps = best.steps.clone();
+        let sum = |shift| self.passage.crossing(self.before, shift).sum(&steps);
+        // Tokens that are out of place fail as garbage does. If these pass, some rows look like others.
+        let is_in_step = matches!(self.opening, Opening::InStep(_)) && sum(0) > 0.0;
+        let odds = self.odds(steps.clone(), self.gap_before(steps.start, 0));
+        let rivals = self.shortlist(odds.iter()).into_iter().filter(|&shift| shift != best.shift);
+        let rival = rivals.map(|shift| sum(shift) - self.price(shift)).fold(0.0, Nats::max);
+        let lead = match best.worth - RIVAL_WEIGHT * rival {
+            LEAD.. => Lead::Clear,
+            0.0.. => Lead::Narrow,
+            _ => Lead::None,
+        };
+        log::debug!(
+            "a shift of {} is worth {:.0}, and its best rival {rival:.0}",
+            best.shift,
+            best.worth
+        );
+        let whole = self.passage.crossing(self.before, best.shift).sum(&(0..steps.end));
+        let reaches_back = !is_in_step && sum(best.shift) - whole < LEAD;
+        Reading { steps, shift: Some(best.shift), lead, is_in_step, reaches_back }
+    }
+
+    /// The earliest stretch that the inner checks vouch for. They need no shift, but a model that
+    /// is out of date may favour garbage by a little, so they must be twice as convincing.
+    fn without_shift(&self) -> Option<Reading> {
+        let Range { start, mut end } = self.witnesses(0);
+        let mut best = None;
+        while let Stretch { steps, sum } = self.passage.inner.best_stretch(start..end)
+            && sum >= 2.0 * CONVINCING
+        {
+            (end, best) = (steps.start, Some(steps));
+        }
+
+        Some(Reading {
+            steps: best?,
+            shift: None,
+            lead: Lead::None,
+            is_in_step: false,
+            reaches_back: false,
+        })
+    }
+
+    /// All clues, with their scores under a shift.
+    pub fn clues(&self, shift: Option<isize>) -> Clues {
+        let mut clues = self.passage.inner.clone();
+        clues.0.extend(
+            shift.into_iter().flat_map(|shift| self.passage.crossing(self.before, shift).0),
+        );
+        clues
+    }
+
+    /// Moves a reading's start to the first step that is surely past the garbage.
+    fn trimmed(&self, mut reading: Reading) -> Reading {
+        let listing = &self.passage.listing;
+        let scores = self.clues(reading.shift).by_root(reading.steps.end);
+        let edge = spoiled(scores.iter().copied()).max(reading.steps.start);
+        let proven = match self.opening {
+            Opening::Proven(bit) => Some(listing.steps.partition_point(|step| step.bit < bit)),
+            _ => None,
+        };
+        // A boundary that is known needs no margin, unless more garbage follows it.
+        let landmarks = listing.landmarks().filter(|step| (1..edge).contains(step));
+        let mut known =
+            proven.into_iter().chain(landmarks).filter(|&step| step < reading.steps.end);
+        let is_sound = |step: usize| {
+            let mut falls = (step..edge).scan(0.0, |fall, step| {
+                *fall -= scores[step];
+                Some(*fall)
+            });
+            falls.all(|fall| fall < ALARM)
+        };
+        reading.steps.start = known.find(|&step| is_sound(step)).unwrap_or(edge);
+        reading
+    }
+}

@@ -1,0 +1,80 @@
+//! Scored checks of a row of tokens, and the stretch of those tokens that they speak for most.
+
+use std::ops::Range;
+
+use super::{Check, Nats};
+
+/// A check, and the steps that it says something of.
+#[derive(Clone, Copy)]
+pub struct Clue {
+    pub check: Check,
+    /// The step that gave it.
+    pub step: usize,
+    /// The earliest step that it rests on, through any chain of copies.
+    pub root: usize,
+}
+
+impl Clue {
+    /// A clue holds only if there is no garbage from its root to its step.
+    pub fn is_within(&self, steps: &Range<usize>) -> bool {
+        steps.start <= self.root && self.step < steps.end
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Clues(pub Vec<(Clue, Nats)>);
+
+/// Some steps, and the sum of their clues.
+#[derive(Clone, Default)]
+pub struct Stretch {
+    pub steps: Range<usize>,
+    pub sum: Nats,
+}
+
+impl Clues {
+    pub fn within(&self, steps: &Range<usize>) -> impl Iterator<Item = &(Clue, Nats)> {
+        self.0.iter().filter(|(clue, _)| clue.is_within(steps))
+    }
+
+    pub fn sum(&self, steps: &Range<usize>) -> Nats {
+        self.within(steps).map(|(_, score)| score).sum()
+    }
+
+    /// What each step before `end` is the root of.
+    pub fn by_root(&self, end: usize) -> Vec<Nats> {
+        let mut sums = vec![0.0; end];
+        self.within(&(0..end)).for_each(|(clue, score)| sums[clue.root] += score);
+        sums
+    }
+
+    /// The stretch of these steps with the highest sum. Damage after it may hide its start, so that
+    /// is sought with fewer and fewer of the steps.
+    pub fn best_stretch(&self, Range { start, end }: Range<usize>) -> Stretch {
+        let halves = std::iter::successors(Some(end - start), |count| Some(count / 2));
+        let with_so_many = |count: usize| {
+            let by_root = self.by_root(start + count);
+            let first = start + best_run(&by_root[start..]).steps.start;
+            let mut by_step = vec![0.0; end - first];
+            self.within(&(first..end))
+                .for_each(|(clue, score)| by_step[clue.step - first] += score);
+            let steps = first..first + best_run(&by_step).steps.end;
+            Stretch { sum: self.sum(&steps), steps }
+        };
+        let stretches = halves.take_while(|&count| count > 1).map(with_so_many);
+        stretches.max_by(|a, b| a.sum.total_cmp(&b.sum)).unwrap_or_default()
+    }
+}
+
+/// The consecutive scores with the highest sum.
+fn best_run(scores: &[Nats]) -> Stretch {
+    let (mut best, mut current) = (Stretch::default(), Stretch::default());
+    for (step, score) in scores.iter().enumerate() {
+        (current.steps.end, current.sum) = (step + 1, current.sum + score);
+        if current.sum <= 0.0 {
+            current = Stretch { steps: step + 1..step + 1, sum: 0.0 };
+        } else if current.sum > best.sum {
+            best = current.clone();
+        }
+    }
+    best
+}

@@ -1,0 +1,195 @@
+//! The search for the end of damage, with the code of the block in which it began.
+
+use mbdd_damage::Cause;
+
+use super::{Next, Survey};
+use crate::{
+    decode::{Cursor, Listing, MAX_TOKEN_BITS, Step, Stop, WINDOW},
+    error::Result,
+    findings::Gap,
+    locate::{Hearing, Lead, Opening, Place, Run, decodes, resynchronise},
+    position::{Bit, Position},
+    score::{EDGE_RISK, Nats},
+    source::Barrier,
+};
+
+/// The bits of input that are searched. Longer damage leaves a gap that no match reaches across, and
+/// has mostly taken a header with it.
+const SEARCHED_BITS: u64 = 8 * WINDOW as u64 / 2;
+/// Fewer intact bytes between two gaps are given up, if the two can then be measured as one.
+const SHORT_ISLAND: usize = WINDOW / 8;
+
+/// Runs merge within so many tokens. A reading that starts later has passed other damage.
+const MAX_MERGING: usize = 256;
+
+/// A damaged place.
+pub(super) struct Damage {
+    /// The output is trusted up to here.
+    pub start: Position,
+    /// Before the first token that is given up.
+    pub cut: Place,
+    /// The end of a hole, or else a bit before the end of the damage.
+    pub from: Bit,
+    pub cause: Cause,
+}
+
+impl Damage {
+    pub fn is_hole(&self) -> bool {
+        matches!(self.cause, Cause::Listed | Cause::Blank)
+    }
+}
+
+/// Where decoding can go on, and the gap from the cut to there.
+pub(super) struct Resumption {
+    pub cursor: Cursor,
+    pub gap: Gap,
+}
+
+impl Resumption {
+    /// One of which nothing is known but the place.
+    pub fn open(cursor: Cursor, damage: &Damage) -> Self {
+        Self { gap: Gap::open(cursor.bit.since(damage.cut.cursor.bit).div_ceil(8)), cursor }
+    }
+}
+
+/// What a hearing has come to.
+pub(super) struct Finding {
+    pub resumption: Option<Resumption>,
+    /// Where the search goes on, unless that is in vain.
+    pub next: Option<Bit>,
+}
+
+impl Finding {
+    pub fn of(hearing: &Hearing, damage: &Damage) -> Self {
+        let listing = &hearing.passage.listing;
+        let kept = (damage.cut.position - damage.start) as isize;
+        let resumption = hearing.reading.as_ref().and_then(|reading| {
+            let shift = reading.shift.filter(|_| reading.lead != Lead::None);
+            let gap = |step| shift.map_or(0, |shift| hearing.gap_before(step, shift) - kept);
+            let is_past_cut = |step: usize| listing.steps[step].bit > damage.cut.cursor.bit;
+            let step = reading.steps.clone().find(|&step| is_past_cut(step) && gap(step) >= 0)?;
+            let Resumption { cursor, gap: open } = Resumption::open(listing.cursor(step), damage);
+            let gap = Gap {
+                length: gap(step) as u64,
+                is_exact: shift.is_some(),
+                is_disputed: reading.lead == Lead::Narrow,
+                may_hide_end: false,
+                odds: Some(hearing.odds(step..reading.steps.end, kept)),
+                ..open
+            };
+            Some(Resumption { cursor, gap })
+        });
+        let bytes = |step: usize| listing.steps[step].offset;
+        let intact = match (&hearing.reading, &listing.stop) {
+            (Some(reading), _) => bytes(reading.steps.end) - bytes(reading.steps.start),
+            (None, Stop::Blocked(Barrier::Hole(_))) => bytes(listing.len()),
+            (None, _) => 0,
+        };
+        let next = match &listing.stop {
+            _ if intact >= SHORT_ISLAND || listing.landmarks().next().is_some() => None,
+            Stop::Blocked(Barrier::Hole(hole)) if listing.blocks.is_empty() => {
+                Some(hole.bytes.end.first_bit())
+            }
+            // Garbage may end a block, or hold a codeword that has no meaning.
+            _ => Some(listing.end_of_first_block() + 1),
+        };
+        Self { resumption, next }
+    }
+}
+
+impl Survey<'_, '_> {
+    pub(super) fn hear(
+        &mut self,
+        damage: &Damage,
+        first: Cursor,
+        opening: Opening,
+    ) -> Result<Finding> {
+        let before = self.critic.before(damage.start);
+        Ok(Finding::of(&Hearing::hold(self.source, before, first, opening)?, damage))
+    }
+
+    /// Goes on with the first reading that measures the gap, or else with the first that leaves it
+    /// open. `None` if there is neither.
+    pub(super) fn search(
+        &mut self,
+        run: &mut Run,
+        damage: &Damage,
+        mut finding: Finding,
+    ) -> Result<Option<Next>> {
+        let block = damage.cut.cursor.block.clone().filter(|block| !block.is_stored());
+        let end = (damage.from + SEARCHED_BITS).min(self.source.limit().first_bit());
+        let mut open = None;
+        loop {
+            match finding.resumption {
+                Some(found) if found.gap.is_exact => {
+                    let found =
+                        if damage.is_hole() { self.nearer_to_hole(damage, found)? } else { found };
+                    return Ok(Some(self.resume(run, damage, found, false)));
+                }
+                found => open = open.or(found),
+            }
+            let next = finding.next.filter(|&bit| bit < end && !self.source.budget.is_exhausted());
+            let Some((bit, block)) = next.zip(block.clone()) else { break };
+            finding = self.hear(damage, Cursor { bit, block: Some(block) }, Opening::Adrift)?;
+        }
+        // The next block's code may be so like this one that most of its tokens make sense.
+        match open {
+            Some(found)
+                if decodes(self.source, self.framing, found.cursor.clone())? != Some(false) =>
+            {
+                Ok(Some(self.resume(run, damage, found, false)))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// One of the first bits after a hole starts a token. Once the gap is measured, the runs from
+    /// those bits can be scored, and the likely ones merge earlier than all do.
+    fn nearer_to_hole(&mut self, damage: &Damage, found: Resumption) -> Result<Resumption> {
+        let Resumption { cursor, mut gap } = found;
+        let mut runs = Vec::new();
+        for bit in (0..MAX_TOKEN_BITS).map(|bits| damage.from + bits.into()) {
+            let first = Cursor { bit, ..damage.cut.cursor.clone() };
+            let Listing { mut steps, blocks, .. } =
+                Listing::read(self.source, first, gap.length as usize + 1)?;
+            let Ok(end) = steps.binary_search_by_key(&cursor.bit, |step| step.bit) else {
+                continue;
+            };
+            let is_in_block = blocks.first().is_none_or(|&(before, _)| before > end);
+            if let Some(lost) = (gap.length as usize).checked_sub(steps[end].offset)
+                && is_in_block
+                && end <= MAX_MERGING
+            {
+                let scores = self
+                    .critic
+                    .before(damage.start)
+                    .try_out(lost, &steps[..=end.min(steps.len() - 2)]);
+                steps.truncate(end);
+                runs.push((f64::from(scores.iter().sum::<Nats>()), lost, steps));
+            }
+        }
+        let Some((best, lost, steps)) = runs.iter().max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return Ok(Resumption { cursor, gap });
+        };
+        let is_sure = |step: &&Step| {
+            let others =
+                runs.iter().filter(|(.., other)| other.iter().all(|own| own.bit != step.bit));
+            others.map(|(score, ..)| (score - best).exp()).sum::<f64>() < EDGE_RISK
+        };
+        let Some(step) = steps.iter().find(is_sure) else { return Ok(Resumption { cursor, gap }) };
+        let length = (lost + step.offset) as u64;
+        gap.odds.iter_mut().for_each(|odds| odds.shorten(gap.length - length));
+        Ok(Resumption { cursor: Cursor { bit: step.bit, ..cursor }, gap: Gap { length, ..gap } })
+    }
+
+    /// The first token after the damage that is in step, and whether those after it end as a block does.
+    pub(super) fn first_in_step(
+        &mut self,
+        damage: &Damage,
+    ) -> Result<Option<(Cursor, Option<bool>)>> {
+        let Some(block) = &damage.cut.cursor.block else { return Ok(None) };
+        let Some(cursor) = resynchronise(self.source, block, damage.from)? else { return Ok(None) };
+        let ends_well = decodes(self.source, self.framing, cursor.clone())?;
+        Ok(Some((cursor, ends_well)))
+    }
+}
