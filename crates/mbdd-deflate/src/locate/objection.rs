@@ -10,6 +10,9 @@ use crate::score::{Model, Nats};
 /// Garbage breaks a habit within so many tokens, if a fifth of them are matches.
 pub const UNNOTICED_TOKENS: usize = 256;
 
+/// Garbage in text costs about a nat a token. New contents cost under half of that.
+const GARBAGE_SLOPE: Nats = 0.5;
+
 /// What speaks against reading a passage as it stands.
 #[derive(Debug)]
 pub struct Objection {
@@ -59,6 +62,11 @@ impl Objection {
                 contents += score;
             }
         }
+        // Tokens that are out of place still fit each other. Only their copies from before the cut do not.
+        let crossing = hearing.passage.crossing(hearing.before, 0).0.into_iter();
+        let copied =
+            crossing.filter(|(clue, _)| clue.root < steps && !clue.check.kind().is_habit());
+        let contents = copied.map(|(_, score)| score).sum::<Nats>().min(contents);
         // A breach that stands alone may be the compressor's quirk.
         places.sort_unstable();
         let close = places.windows(2).find(|pair| pair[1] - pair[0] < UNNOTICED_TOKENS);
@@ -80,10 +88,12 @@ impl Objection {
         if self.is_shifted || is_garbage || fails_soon {
             return Verdict::Cut;
         }
+        let is_steep = self.contents <= -ALARM.max(GARBAGE_SLOPE * self.steps as Nats);
         Verdict::Keep(match self.breaches < 0.0 {
             true if self.is_in_step && self.is_clear => Some(Weakness::Suspect),
             true => Some(Weakness::Unsure),
-            false => (!self.is_in_step && !self.has_habit).then_some(Weakness::Thin),
+            false if self.is_in_step || self.has_habit => is_steep.then_some(Weakness::Thin),
+            false => Some(Weakness::Thin),
         })
     }
 }

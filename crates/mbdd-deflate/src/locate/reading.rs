@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{
     critic::ALARM,
+    objection::UNNOTICED_TOKENS,
     odds::{CLUE_BITS, Lanes, Odds},
 };
 use crate::{
@@ -24,6 +25,9 @@ pub const LEAD: Nats = 8.0;
 /// In a table, shifts by whole rows pass most checks, and one may lead only since more of its bytes
 /// are known. So a rival's sum counts this many times.
 const RIVAL_WEIGHT: Nats = 1.25;
+/// The rows after a gap also fit those just before it as well as those that it held. So no lead is
+/// clear for a gap with under this share of the bytes that its input would have made.
+const MIN_FILL: f64 = 0.25;
 /// The shifts that are scored in full. In a table, more than a dozen may pass the quick checks alike.
 const SHORTLIST: usize = 24;
 /// The clues that go into the quick sums. That is several times what singles out a shift in prose.
@@ -66,6 +70,8 @@ pub enum Lead {
 /// A passage, and its best reading.
 pub struct Hearing<'a> {
     pub before: Before<'a>,
+    /// The bit at which the gap starts.
+    cut: Bit,
     lanes: Lanes<'a>,
     opening: Opening,
     pub passage: Passage,
@@ -83,12 +89,14 @@ impl<'a> Hearing<'a> {
     pub fn hold(
         source: &mut Source,
         before: Before<'a>,
+        cut: Bit,
         first: Cursor,
         opening: Opening,
     ) -> Result<Self> {
         let mut horizon = HORIZONS.start;
         let passage = Passage::read(source, before.model, first.clone(), horizon)?;
-        let mut this = Self { before, lanes: Lanes::new(before), opening, passage, reading: None };
+        let mut this =
+            Self { before, cut, lanes: Lanes::new(before), opening, passage, reading: None };
         let mut candidates = Vec::new();
         loop {
             source.budget.spend_like(CLUE_BITS * this.passage.crossing.len().min(MAX_CLUES) as u64);
@@ -108,11 +116,7 @@ impl<'a> Hearing<'a> {
             let lead = shifted.as_ref().map_or(Lead::None, |reading| reading.lead);
             let is_in_step = shifted.as_ref().is_some_and(|reading| reading.is_in_step);
             if is_last || is_in_step || lead == Lead::Clear {
-                let reading = match opening {
-                    Opening::Proven(_) if lead == Lead::None => this.without_shift().or(shifted),
-                    _ => shifted.or_else(|| this.without_shift()),
-                };
-                this.reading = reading.map(|reading| this.trimmed(reading));
+                this.reading = this.earliest(shifted).map(|reading| this.trimmed(reading));
                 return Ok(this);
             }
             horizon *= 2;
@@ -189,8 +193,12 @@ impl<'a> Hearing<'a> {
         let odds = self.odds(steps.clone(), self.gap_before(steps.start, 0));
         let rivals = self.shortlist(odds.iter()).into_iter().filter(|&shift| shift != best.shift);
         let rival = rivals.map(|shift| sum(shift) - self.price(shift)).fold(0.0, Nats::max);
+        let [first, last] = [steps.start, steps.end].map(|step| self.passage.listing.steps[step]);
+        let ratio = (last.offset - first.offset) as f64 / (last.bit - first.bit) as f64;
+        let expected = ratio * first.bit.since(self.cut) as f64;
+        let is_filled = self.gap_before(steps.start, best.shift) as f64 >= MIN_FILL * expected;
         let lead = match best.worth - RIVAL_WEIGHT * rival {
-            LEAD.. => Lead::Clear,
+            LEAD.. if is_filled => Lead::Clear,
             0.0.. => Lead::Narrow,
             _ => Lead::None,
         };
@@ -204,24 +212,28 @@ impl<'a> Hearing<'a> {
         Reading { steps, shift: Some(best.shift), lead, is_in_step, reaches_back }
     }
 
-    /// The earliest stretch that the inner checks vouch for. They need no shift, but a model that
-    /// is out of date may favour garbage by a little, so they must be twice as convincing.
-    fn without_shift(&self) -> Option<Reading> {
+    /// A shift that is not clear gives way to the earliest stretch that the inner checks vouch for.
+    /// A model that is out of date may favour garbage by a little, so they must be twice as convincing.
+    fn earliest(&self, shifted: Option<Reading>) -> Option<Reading> {
         let Range { start, mut end } = self.witnesses(0);
-        let mut best = None;
+        let mut open = None;
         while let Stretch { steps, sum } = self.passage.inner.best_stretch(start..end)
             && sum >= 2.0 * CONVINCING
         {
-            (end, best) = (steps.start, Some(steps));
+            (end, open) = (steps.start, Some(steps));
         }
-
-        Some(Reading {
-            steps: best?,
-            shift: None,
-            lead: Lead::None,
-            is_in_step: false,
-            reaches_back: false,
-        })
+        let Some(steps) = open else { return shifted };
+        let lead = Lead::None;
+        match shifted {
+            None => {
+                Some(Reading { steps, shift: None, lead, is_in_step: false, reaches_back: false })
+            }
+            Some(reading) if reading.is_in_step || reading.lead == Lead::Clear => Some(reading),
+            Some(reading) if steps.start + UNNOTICED_TOKENS > reading.steps.start => Some(reading),
+            Some(reading) => {
+                Some(Reading { steps: steps.start..reading.steps.end, lead, ..reading })
+            }
+        }
     }
 
     /// All clues, with their scores under a shift.
@@ -236,13 +248,15 @@ impl<'a> Hearing<'a> {
     /// Moves a reading's start to the first step that is surely past the garbage.
     fn trimmed(&self, mut reading: Reading) -> Reading {
         let listing = &self.passage.listing;
-        let scores = self.clues(reading.shift).by_root(reading.steps.end);
+        let shift = reading.shift.filter(|_| reading.lead != Lead::None);
+        let scores = self.clues(shift).by_root(reading.steps.end);
         let edge = spoiled(scores.iter().copied()).max(reading.steps.start);
         let proven = match self.opening {
             Opening::Proven(bit) => Some(listing.steps.partition_point(|step| step.bit < bit)),
             _ => None,
         };
-        // A boundary that is known needs no margin, unless more garbage follows it.
+        // A boundary that is known needs no margin, unless garbage between it and the stretch would
+        // spoil the gap's length.
         let landmarks = listing.landmarks().filter(|step| (1..edge).contains(step));
         let mut known =
             proven.into_iter().chain(landmarks).filter(|&step| step < reading.steps.end);
@@ -251,7 +265,7 @@ impl<'a> Hearing<'a> {
                 *fall -= scores[step];
                 Some(*fall)
             });
-            falls.all(|fall| fall < ALARM)
+            falls.all(|fall| fall < ALARM) || (shift.is_none() && Some(step) == proven)
         };
         reading.steps.start = known.find(|&step| is_sound(step)).unwrap_or(edge);
         reading

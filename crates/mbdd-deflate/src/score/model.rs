@@ -15,6 +15,8 @@ use crate::{
 const OUTCOMES: usize = 8;
 /// Counts are halved when they reach this many, so that the model follows the files of an archive.
 const MEMORY: f32 = 4096.0;
+/// What is left of them for a second reading. The first few hundred tokens then outweigh it.
+const FAINT_MEMORY: f32 = 256.0;
 /// An outcome that never came counts as this share of one. So a habit that has held where chance
 /// would have broken it 15 times is worth 5 nats.
 const UNSEEN: f32 = 0.1;
@@ -47,12 +49,16 @@ struct Tally {
 
 impl Tally {
     fn add(&mut self, outcome: usize) {
-        if self.all >= MEMORY {
+        self.halve_below(MEMORY);
+        self.counts[outcome] += 1.0;
+        self.all += 1.0;
+    }
+
+    fn halve_below(&mut self, most: f32) {
+        while self.all >= most {
             self.counts.iter_mut().for_each(|count| *count /= 2.0);
             self.all /= 2.0;
         }
-        self.counts[outcome] += 1.0;
-        self.all += 1.0;
     }
 }
 
@@ -83,10 +89,17 @@ impl Model {
         model
     }
 
-    /// Forgets the text, which would favour its own tokens if they were read again.
+    /// The model for reading a stream again. The text would favour its own tokens, and is forgotten.
+    /// The start of a file is often unlike its end, so only the habits keep their weight.
     pub fn without_text(mut self) -> Self {
-        for kind in [Kind::FitOfLiteral, Kind::FitOfMatch] {
-            (self.own[kind as usize], self.decoys[kind as usize]) = Default::default();
+        use Kind::*;
+        for tallies in [&mut self.own, &mut self.decoys] {
+            for kind in [FitOfLiteral, FitOfMatch] {
+                tallies[kind as usize] = Tally::default();
+            }
+            for kind in [LeadAfterLiteral, LeadAfterMatch, SourceStart, SourceEnd] {
+                tallies[kind as usize].halve_below(FAINT_MEMORY);
+            }
         }
         Self { meetings: Meetings::new(), ..self }
     }

@@ -105,7 +105,10 @@ impl Survey<'_, '_> {
         opening: Opening,
     ) -> Result<Finding> {
         let before = self.critic.before(damage.start);
-        Ok(Finding::of(&Hearing::hold(self.source, before, first, opening)?, damage))
+        Ok(Finding::of(
+            &Hearing::hold(self.source, before, damage.cut.cursor.bit, first, opening)?,
+            damage,
+        ))
     }
 
     /// Goes on with the first reading that measures the gap, or else with the first that leaves it
@@ -118,10 +121,10 @@ impl Survey<'_, '_> {
     ) -> Result<Option<Next>> {
         let block = damage.cut.cursor.block.clone().filter(|block| !block.is_stored());
         let end = (damage.from + SEARCHED_BITS).min(self.source.limit().first_bit());
-        let mut open = None;
+        let mut open: Option<Resumption> = None;
         loop {
             match finding.resumption {
-                Some(found) if found.gap.is_exact => {
+                Some(found) if found.gap.is_exact && (open.is_none() || !found.gap.is_disputed) => {
                     let found =
                         if damage.is_hole() { self.nearer_to_hole(damage, found)? } else { found };
                     return Ok(Some(self.resume(run, damage, found, false)));

@@ -46,7 +46,8 @@ impl Survey<'_, '_> {
             let start = self.critic.start_of_damage(margins.next().unwrap_or_default());
             let alarm = (self.critic.place.position - start.position) as usize;
             let (before, first) = (self.critic.before(start.position), start.cursor.clone());
-            let hearing = Hearing::hold(self.source, before, first, Opening::InStep(alarm))?;
+            let hearing =
+                Hearing::hold(self.source, before, first.bit, first, Opening::InStep(alarm))?;
             if margins.len() == 0
                 || !hearing.reading.as_ref().is_some_and(|found| found.reaches_back)
             {

@@ -5,6 +5,7 @@
 //! | breaks a habit, or is next to damage | always | it lies between two headers that are in place |
 //! | has too few matches to show garbage | if garbage was found elsewhere | the same |
 //! | is stored | if garbage was found elsewhere, or it is blank | its file or header is sound |
+//! | is from a compressor with no habit | if garbage was found at several places | the same, or the size is right |
 //! | lies before a header that is out of place | always | |
 //! | lies around a header that fails to come, up to a gap | always | |
 //!
@@ -146,8 +147,11 @@ pub struct Doubts {
 
 impl Doubts {
     pub fn new(findings: &Findings, input: &Range<Byte>, size: Size) -> Self {
-        let all = Evidence::gather(findings);
+        let mut all = Evidence::gather(findings);
         let everything = [Offset(0)..Offset(findings.length())];
+        if findings.profile.stops_early && findings.garbage_found > 1 && size != Size::Confirms {
+            all.thin = everything.to_vec();
+        }
         let share = |ranges: &[Range<Offset>]| {
             bytes_in(ranges) as f64 / input.end.since(input.start) as f64
         };

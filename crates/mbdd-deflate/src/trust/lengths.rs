@@ -2,9 +2,10 @@
 
 use crate::{
     decode::WINDOW,
-    findings::{Findings, Gap, Piece},
+    findings::{Findings, Gap, MAX_RATIO, Piece},
     framing::Trailer,
     locate::LEAD,
+    score::Nats,
     structure::UNIT,
 };
 
@@ -56,18 +57,25 @@ fn make_up(mut gaps: Vec<&mut Gap>, lacking: u64) {
 }
 
 /// Lets the stated size choose among the readings of gaps that are all measured. It confirms them,
-/// or it gives the only disputed gap a length that its matches allow.
+/// or one gap takes up the difference: the only one whose matches allow that.
 pub fn settle_disputes(findings: &mut Findings, trailer: Trailer) {
-    let (total, room) = (findings.length(), findings.gaps().map(|gap| gap.input).sum::<u64>());
+    let total = findings.length();
     if trailer.missing(total) == Some(0) {
         return findings.gaps_mut().for_each(|gap| gap.is_disputed = false);
     }
+    let has_disputed = findings.gaps().any(|gap| gap.is_disputed);
     let mut choices = Vec::new();
-    for gap in findings.gaps_mut().filter(|gap| gap.is_disputed) {
-        let length = trailer.missing(total - gap.length);
-        let length = length.filter(|&length| length <= crate::findings::MAX_RATIO * room);
-        choices
-            .extend(length.filter(|&length| !is_refuted(gap, length)).map(|length| (gap, length)));
+    for gap in
+        findings.gaps_mut().filter(|gap| gap.is_disputed == has_disputed && gap.odds.is_some())
+    {
+        // Fewer matches reach across a longer gap, so even a clear lead may have passed it over.
+        let least = if gap.is_disputed { 0 } else { 2 * gap.length };
+        let is_possible = |&length: &u64| {
+            (least..=MAX_RATIO * gap.input).contains(&length) && !is_refuted(gap, length)
+        };
+        choices.extend(
+            trailer.missing(total - gap.length).filter(is_possible).map(|length| (gap, length)),
+        );
     }
     if let [(gap, length)] = &mut choices[..] {
         log::info!("the stated size shows a gap of {length} bytes, and not of {}", gap.length);
@@ -76,7 +84,9 @@ pub fn settle_disputes(findings: &mut Findings, trailer: Trailer) {
 }
 
 fn is_refuted(gap: &Gap, length: u64) -> bool {
-    gap.odds.as_ref().is_some_and(|odds| odds.of(length) < -4.0 * LEAD)
+    /// Tokens that are out of place lose some hundreds. With an optimal parser, true ones may lose 50.
+    const REFUTED: Nats = -100.0;
+    gap.odds.as_ref().is_some_and(|odds| odds.of(length) < REFUTED)
 }
 
 /// Gives the last open gap the bytes that are missing, which puts all after it in its place.
@@ -89,12 +99,16 @@ pub fn close_last_gap(
 ) {
     let excess = missing.saturating_sub(findings.room());
     let is_only = findings.gaps().filter(|gap| !gap.is_exact || gap.is_disputed).count() == 1;
+    let is_dense = findings.garbage_found > 1;
     let Some(gap) = findings.gaps_mut().filter(|gap| !gap.is_exact).last() else { return };
     if excess <= *allowance && !(is_only && is_refuted(gap, gap.length + missing)) {
         *allowance -= excess;
         gap.length += missing;
         gap.is_exact = is_only && !may_be_shifted && (is_alone || !gap.may_hide_end);
-        let how = if gap.is_exact { "its length" } else { "an estimate" };
+        // Amid much garbage some may have gone unseen. Matches that reach across must then agree.
+        let is_borne_out = gap.odds.as_ref().is_some_and(|odds| odds.of(gap.length) >= LEAD);
+        gap.is_disputed = gap.is_exact && is_dense && gap.length < WINDOW as u64 && !is_borne_out;
+        let how = if gap.is_exact && !gap.is_disputed { "its length" } else { "an estimate" };
         log::info!(
             "the stated size leaves {} bytes for the last open gap: that is {how}",
             gap.length
