@@ -16,7 +16,7 @@ use crate::{
     pattern::Pattern,
     plan::{Contents, Plan, Repair, Salvage},
     position::Byte,
-    repair::{Workshop, may_be_repairable},
+    repair::Workshop,
     score::Model,
     source::Source,
     structure::Structure,
@@ -202,13 +202,12 @@ impl<'a> Engine<'a> {
         self.source.heed_blanks(false);
 
         let bytes: Range<Byte> = first..self.source.limit();
-        if lost_from.is_none()
-            && self.source.holes_in(bytes).is_empty()
-            && may_be_repairable(&findings, framing)
-        {
+        let blank_trailer = vec![0; framing.trailer_length() as usize];
+        let has_checksum = framing.trailer(&blank_trailer).checksum.is_some();
+        if lost_from.is_none() && self.source.holes_in(bytes).is_empty() && has_checksum {
             let (source, inflater) = (&mut self.source, &mut self.inflater);
             let workshop = Workshop::new(source, framing, inflater, &mut self.windows, first);
-            if let Some(plan) = workshop.repair()? {
+            if let Some(plan) = workshop.repair(&findings)? {
                 return Ok(Some(plan));
             }
         }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use mbdd_damage::Cause;
 
 use crate::{
+    bookmark::Bookmarks,
     decode::{Cell, Cursor, REACH, Watch, Window},
     error::Result,
     framing::Trailer,
@@ -120,8 +121,8 @@ impl Piece {
 
 #[derive(Default)]
 pub struct Findings {
-    /// The bytes of output for a byte of input, just before the first damage.
-    pub first_ratio: f64,
+    /// They stop at the first gap.
+    pub bookmarks: Bookmarks,
     pub pieces: Vec<Piece>,
     /// The input that gives no output.
     pub unused: Vec<(Range<Byte>, Cause)>,

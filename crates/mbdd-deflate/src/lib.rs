@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod bookmark;
 mod bridge;
 mod budget;
 mod checksum;

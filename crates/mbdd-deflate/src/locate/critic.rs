@@ -197,13 +197,6 @@ impl Critic {
         self.place_of(self.trail.len().saturating_sub(spoiled + margin)).clone()
     }
 
-    /// The bytes of output for a byte of input, in the trail before a place.
-    pub fn ratio_before(&self, place: &Place) -> f64 {
-        let first = self.place_of(0);
-        let bits = place.cursor.bit.since(first.cursor.bit).max(1);
-        8.0 * place.position.since(first.position) as f64 / bits as f64
-    }
-
     fn place_of(&self, footstep: usize) -> &Place {
         self.trail.get(footstep).map_or(&self.place, |footstep| &footstep.before)
     }

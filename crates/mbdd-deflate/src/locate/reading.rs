@@ -257,7 +257,11 @@ impl<'a> Hearing<'a> {
         };
         // A boundary that is known needs no margin, unless garbage between it and the stretch would
         // spoil the gap's length.
-        let landmarks = listing.landmarks().filter(|step| (1..edge).contains(step));
+        let landmarks = listing.landmarks().filter(|step| (1..=edge).contains(step));
+
+        let is_in_first_block =
+            listing.landmarks().all(|step| !(1..=reading.steps.start).contains(&step));
+        let proven = proven.filter(|_| shift.is_some() || is_in_first_block);
         let mut known =
             proven.into_iter().chain(landmarks).filter(|&step| step < reading.steps.end);
         let is_sound = |step: usize| {
@@ -265,7 +269,7 @@ impl<'a> Hearing<'a> {
                 *fall -= scores[step];
                 Some(*fall)
             });
-            falls.all(|fall| fall < ALARM) || (shift.is_none() && Some(step) == proven)
+            shift.is_none() || falls.all(|fall| fall < ALARM)
         };
         reading.steps.start = known.find(|&step| is_sound(step)).unwrap_or(edge);
         reading

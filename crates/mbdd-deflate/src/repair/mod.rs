@@ -7,9 +7,10 @@ mod splice;
 mod weights;
 
 use crate::{
+    bookmark::Bookmark,
     decode::Window,
     error::Result,
-    findings::{Findings, Piece},
+    findings::Findings,
     framing::Framing,
     plan::{Plan, Repair},
     position::{Bit, Byte},
@@ -28,27 +29,9 @@ const TOTAL_EFFORT: u64 = 1 << 30;
 const TOTAL_PASSES: u64 = 3;
 /// A method may try so many changes in any case.
 const FREE_TRIES: u64 = 2;
-/// A flipped bit spoils less input than this, margins included.
-const MAX_FLIP_INPUT: u64 = 450;
-/// Overwritten bytes leave a gap about as long as the tokens before them would have made, and a spare
-/// sector leaves only that of the margins, which is under 0.4 of it.
-const MIN_FILL: f64 = 0.5;
+
 /// More places than this are not one flipped bit, or a few lost CRs and spare sectors.
 const MAX_SPLICES: usize = 256;
-
-/// Whether repair is worth its time: not if the first damage looks like overwritten bytes, which
-/// have left a gap as long as they would have filled.
-pub fn may_be_repairable(findings: &Findings, framing: &dyn Framing) -> bool {
-    let blank = vec![0; framing.trailer_length() as usize];
-    if framing.trailer(&blank).checksum.is_none() {
-        return false;
-    }
-    let [Piece::Tokens(before), Piece::Gap(gap), ..] = &findings.pieces[..] else { return true };
-    let is_in_block = gap.is_exact && gap.input < 1 << 14;
-    let is_filled = gap.length as f64 > MIN_FILL * findings.first_ratio * gap.input as f64;
-    let is_large = findings.end.since(before.start.byte()) > weights::MAX_INPUT;
-    !(is_large && is_in_block && is_filled && gap.input > MAX_FLIP_INPUT)
-}
 
 /// What the methods of repair share.
 pub struct Workshop<'a, 'b> {
@@ -58,6 +41,10 @@ pub struct Workshop<'a, 'b> {
     windows: &'a mut [Window; 2],
     /// Of the stream.
     start: Byte,
+    /// Where the search for a sign of damage starts.
+    bookmark: Bookmark,
+    /// In a large stream, the survey's first cut. Signs before it are the compressor's quirks.
+    first_cut: Option<Byte>,
     /// The changes that the checksum has been asked about. Each had its chance to pass falsely.
     tries: u64,
     /// The count of decoded bits at which repair is given up.
@@ -80,7 +67,18 @@ impl<'a, 'b> Workshop<'a, 'b> {
     ) -> Self {
         let bits = 8 * source.limit().since(start);
         let deadline = source.budget.spent() + TOTAL_EFFORT + TOTAL_PASSES * bits;
-        Self { source, framing, inflater, windows, start, tries: 0, deadline }
+        let bookmark = Bookmark::at_start(start.first_bit());
+        Self {
+            source,
+            framing,
+            inflater,
+            windows,
+            start,
+            bookmark,
+            first_cut: None,
+            tries: 0,
+            deadline,
+        }
     }
 
     fn is_exhausted(&self) -> bool {
@@ -88,7 +86,7 @@ impl<'a, 'b> Workshop<'a, 'b> {
     }
 
     /// Tries the methods, the cheapest first.
-    pub fn repair(mut self) -> Result<Option<Plan>> {
+    pub fn repair(mut self, findings: &Findings) -> Result<Option<Plan>> {
         let methods = [
             Self::flip_near_alarm,
             Self::splice_near_alarms,
@@ -97,7 +95,24 @@ impl<'a, 'b> Workshop<'a, 'b> {
             Self::splice_near_errors,
             Self::splice_anywhere,
         ];
-        for method in methods {
+        // Each try inflates the whole stream. In a large one, only the habit can pick few enough.
+        let is_large = self.source.limit().since(self.start) > weights::MAX_INPUT;
+        let is_located = findings.gaps().next().is_some();
+        let has_right_size =
+            findings.trailer.and_then(|trailer| trailer.missing(findings.length())) == Some(0);
+        let count = match (is_large, is_located) {
+            (true, true) if findings.profile.takes_longest => 2,
+            (true, false) if has_right_size => 1,
+            _ => methods.len(),
+        };
+        if let Some(bookmark) = findings.bookmarks.older.as_ref().filter(|_| is_large && is_located)
+        {
+            self.bookmark = bookmark.clone();
+        }
+        if let Some((unused, _)) = findings.unused.first().filter(|_| is_large && is_located) {
+            self.first_cut = Some(unused.start);
+        }
+        for method in methods.into_iter().take(count) {
             if self.is_exhausted() {
                 break;
             }
@@ -125,7 +140,9 @@ impl<'a, 'b> Workshop<'a, 'b> {
     }
 
     fn scene(&mut self, heed: Heed) -> Result<Option<Scene>> {
-        Scene::find(self.source, self.framing, &mut self.windows[0], self.start, heed)
+        let window = &mut self.windows[0];
+        let first = self.bookmark.open(window);
+        Scene::find(self.source, self.framing, window, first, self.first_cut, heed)
     }
 
     fn flip_nearby(&mut self, heed: Heed) -> Result<Option<Plan>> {
@@ -201,6 +218,7 @@ impl<'a, 'b> Workshop<'a, 'b> {
     /// Inflates the whole stream with the source's edits, and this bit flipped.
     fn try_with(&mut self, flipped: Option<Bit>) -> Result<Option<Plan>> {
         self.tries += 1;
+
         self.source.flip(flipped);
         let stream = self.inflater.check(self.source, self.framing, self.start)?;
         self.source.flip(None);

@@ -51,9 +51,12 @@ pub struct Scene {
     heed: Heed,
     /// It has read up to the sign.
     critic: Critic,
-    /// The last header that is surely one.
+    /// The last header that is surely one, if the sign is an error.
     header: Option<Bit>,
+    /// Where the search for the sign began.
     start: Byte,
+    /// The bytes past the sign that make a removal worth a try.
+    enough: u64,
 }
 
 /// How a change has fared. The least is the best.
@@ -71,15 +74,17 @@ impl Scene {
         source: &mut Source,
         framing: &dyn Framing,
         window: &mut Window,
-        start: Byte,
+        first: Cursor,
+        first_cut: Option<Byte>,
         heed: Heed,
     ) -> Result<Option<Self>> {
-        window.clear();
-        let mut run = Run::new(Cursor::before_header(start.first_bit()), window, None);
+        let start = first.bit.whole_byte();
+        let mut run = Run::new(first, window, None);
         let mut stops: Vec<Position> = Vec::new();
         let is_error = loop {
             let sign = run.step(source, window)?;
-            stops.extend(run.early_stops.places.iter().filter(|_| heed == Heed::Alarm));
+            let is_due = first_cut.is_none_or(|cut| run.cursor.bit.byte() >= cut);
+            stops.extend(run.early_stops.places.iter().filter(|_| heed == Heed::Alarm && is_due));
             match sign {
                 _ if stops.len() >= CLUSTER => break false,
                 Some(Sign::End) => {
@@ -106,8 +111,10 @@ impl Scene {
         };
         let first = listing.steps.partition_point(|step| step.bit < earliest).min(noticed);
         let steps = first.saturating_sub(1)..listing.steps.len().min(noticed + 2);
-        let header = run.vouched.cursor.block.as_ref().map(|block| block.header);
-        Ok(Some(Self { listing, origin, noticed, steps, heed, critic, header, start }))
+        let block = run.vouched.cursor.block.as_ref().filter(|_| is_error);
+        let header = block.map(|block| block.header);
+        let enough = if first_cut.is_some() { TRIAL_BYTES } else { PROGRESS_BYTES };
+        Ok(Some(Self { listing, origin, noticed, steps, heed, critic, header, start, enough }))
     }
 
     /// The bits whose flip clears the sign, the likeliest first.
@@ -158,12 +165,13 @@ impl Scene {
             let bits = self.bits_of(step, source);
             for at in (bits.start.whole_byte().0..bits.end.whole_byte().0).map(Byte) {
                 for splice in splice::at(source, at, may_lack_crs)? {
-                    let is_far = step < self.steps.start && matches!(splice, Splice::Remove { .. });
-                    if is_far || source.budget.is_exhausted() {
+                    let is_removal = matches!(splice, Splice::Remove { .. });
+                    let enough = if is_removal { self.enough } else { PROGRESS_BYTES };
+                    if (is_removal && step < self.steps.start) || source.budget.is_exhausted() {
                         continue;
                     }
                     splice.apply(source);
-                    let outcome = bench.run(self, source, step, PROGRESS_BYTES)?;
+                    let outcome = bench.run(self, source, step, enough)?;
                     source.edit().undo();
                     splices.extend(outcome.map(|outcome| (outcome, splice)));
                 }

@@ -11,6 +11,8 @@ const SPARE_LENGTHS: [u64; 5] = [SECTOR, 2 * SECTOR, 4 * SECTOR, 8 * SECTOR, 16 
 const MAX_REPEAT: u64 = 128 * SECTOR;
 /// So many equal bytes in compressed data are no chance, and so no shorter repetition is looked for.
 const PRINT: usize = 6;
+/// A few tokens may come twice in an intact stream. So a shorter repetition must be close to its sign.
+const LONG_REPEAT: u64 = 32;
 /// With no sign to go by, only so much of a stream is searched.
 const MAX_BLIND: u64 = 1 << 20;
 
@@ -53,8 +55,11 @@ pub fn at(source: &mut Source, at: Byte, may_lack_crs: bool) -> Result<Vec<Splic
 /// The removal of the last stretch before a sign of damage that stands twice in a row.
 pub fn repetition(source: &mut Source, sign: Byte, floor: Byte) -> Result<Option<Splice>> {
     let around = sign.back(2 * MAX_REPEAT).max(floor)..source.limit().min(sign + MAX_REPEAT);
-    let is_before = |splice: &Splice| matches!(*splice, Splice::Remove { at, length } if at + length <= sign + 1);
-    Ok(repetitions(source, around)?.into_iter().rfind(is_before))
+    let is_cause = |splice: &Splice| {
+        let Splice::Remove { at, length } = *splice else { return false };
+        at + length <= sign + 1 && (length >= LONG_REPEAT || sign.since(at) <= SECTOR)
+    };
+    Ok(repetitions(source, around)?.into_iter().rfind(is_cause))
 }
 
 /// The removal of each stretch that stands twice in a row.

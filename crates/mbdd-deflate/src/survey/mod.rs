@@ -26,7 +26,7 @@ use crate::{
 };
 
 /// The critic is a hundred times slower than a run. It reads so many bytes of each run in any case,
-/// since damage comes in clusters, and after that only around an early stop.
+/// since damage comes in clusters, and after that only around early stops.
 const ATTENTION: u64 = 8 * WINDOW as u64;
 /// Some compressors stop early all the time. So the critic may read so many tokens, which takes about
 /// a second, and one more for so many bits, which adds a tenth to the time.
@@ -41,6 +41,7 @@ pub struct Survey<'a, 'b> {
     critic: Critic,
     /// The position up to which the critic is to read.
     attention: Position,
+    last_early_stop: Option<Position>,
     /// The byte that the stream cannot pass. The source's limit is earlier if a header lies between.
     end: Byte,
     findings: Findings,
@@ -79,6 +80,7 @@ impl<'a, 'b> Survey<'a, 'b> {
             framing,
             window,
             attention: start.position,
+            last_early_stop: None,
             critic: Critic::new(model, start),
             end,
             findings: Findings::default(),
@@ -127,11 +129,21 @@ impl<'a, 'b> Survey<'a, 'b> {
         let before = self.window.position();
         let sign = run.step(self.source, self.window)?;
         let reached = self.window.position();
-        if !run.early_stops.places.is_empty() {
+        // Garbage makes many early stops, and gzip itself one now and then.
+        let mut has_cluster = false;
+        for &stop in &run.early_stops.places {
+            let last = self.last_early_stop.replace(stop);
+            has_cluster |= last.is_some_and(|last| stop.since(last) < WINDOW as u64);
+        }
+        if has_cluster {
             self.attention = self.attention.max(reached + WINDOW as u64);
         }
+        let is_trouble = match sign {
+            Some(Sign::End) => self.missing_at_end(run)?.1 != Some(0),
+            _ => sign.is_some(),
+        };
         let may_read = self.critic.tokens_read < FREE_TOKENS + run.cursor.bit.0 / BITS_PER_TOKEN;
-        if sign.is_some() || (before < self.attention && may_read) {
+        if is_trouble || (before < self.attention && may_read) {
             self.critic.approach(before, run, self.window);
             while self.critic.read(self.source, reached)? {
                 match self.on_alarm(run)? {
@@ -139,11 +151,16 @@ impl<'a, 'b> Survey<'a, 'b> {
                     next => return Ok(next),
                 }
             }
-        } else if !run.early_stops.places.is_empty() {
+        } else if has_cluster {
             run.note(before..reached, Weakness::Thin);
         }
         match sign {
-            None => Ok(Next::Follow),
+            None => {
+                if self.findings.pieces.is_empty() {
+                    self.findings.bookmarks.follow(&run.cursor, self.window);
+                }
+                Ok(Next::Follow)
+            }
             Some(Sign::Error) => self.on_error(run, Cause::Undecodable),
             Some(Sign::Hole(hole)) => self.on_hole(run, &hole),
             Some(Sign::End) => self.on_end(run),

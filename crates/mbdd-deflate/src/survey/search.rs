@@ -68,6 +68,12 @@ impl Finding {
             let gap = |step| shift.map_or(0, |shift| hearing.gap_before(step, shift) - kept);
             let is_past_cut = |step: usize| listing.steps[step].bit > damage.cut.cursor.bit;
             let step = reading.steps.clone().find(|&step| is_past_cut(step) && gap(step) >= 0)?;
+            // A wrong code may have passed over headers, so the first one is sought afresh.
+            let is_next_block = |first: usize| first <= reading.steps.start && is_past_cut(first);
+            if shift.is_none() && listing.landmarks().any(|first| first > 0 && is_next_block(first))
+            {
+                return None;
+            }
             let Resumption { cursor, gap: open } = Resumption::open(listing.cursor(step), damage);
             let gap = Gap {
                 length: gap(step) as u64,
@@ -140,7 +146,8 @@ impl Survey<'_, '_> {
             Some(found)
                 if decodes(self.source, self.framing, found.cursor.clone())? != Some(false) =>
             {
-                Ok(Some(self.resume(run, damage, found, false)))
+                let is_unsure = block.is_some_and(|block| !block.has_distinct_code());
+                Ok(Some(self.resume(run, damage, found, is_unsure)))
             }
             _ => Ok(None),
         }

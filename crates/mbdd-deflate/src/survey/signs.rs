@@ -10,7 +10,7 @@ use crate::{
     decode::{Block, Body, Cursor, WINDOW},
     error::Result,
     findings::Gap,
-    framing::Company,
+    framing::{Company, Trailer},
     locate::{
         ALARM, Hearing, Objection, Opening, Place, Run, UNNOTICED_TOKENS, Verdict, Weakness,
         decodes, limit_after, resynchronise,
@@ -99,9 +99,7 @@ impl Survey<'_, '_> {
         let cut = place(listing.step_at(failure.saturating_sub(caution)).max(trusted));
         let damage = Damage { start: start.position, from: cut.cursor.bit + 1, cut, cause };
         let (trusted, finding) = (place(trusted).position, Finding::of(&hearing, &damage));
-        if self.findings.pieces.is_empty() {
-            self.findings.first_ratio = self.critic.ratio_before(&start);
-        }
+
         let is_measured = finding.resumption.as_ref().is_some_and(|found| found.gap.is_exact);
         let weakness = if is_measured { Weakness::Suspect } else { Weakness::Unsure };
         // With neither habit nor alarm, nothing tells where in its block the garbage began.
@@ -159,6 +157,16 @@ impl Survey<'_, '_> {
         has_neighbours && limit.since(from.byte()) < TELLING_BYTES
     }
 
+    /// The trailer after a run, and the bytes that it states beyond those so far.
+    pub(super) fn missing_at_end(&mut self, run: &Run) -> Result<(Option<Trailer>, Option<u64>)> {
+        let trailer = self.framing.trailer_at(self.source, run.cursor.bit.whole_byte())?;
+        Ok((trailer, trailer.and_then(|trailer| trailer.missing(self.length_with(run)))))
+    }
+
+    fn length_with(&self, run: &Run) -> u64 {
+        self.findings.length() + (self.window.position() - run.start.position)
+    }
+
     /// Garbage can end a last block too, so the trailer or what follows it must bear the end out.
     pub(super) fn on_end(&mut self, run: &mut Run) -> Result<Next> {
         let start = run.cursor.bit.whole_byte();
@@ -167,9 +175,7 @@ impl Survey<'_, '_> {
             // The next header leaves no room for a trailer, so this may be another stream's end.
             return self.on_limit(run);
         }
-        let trailer = self.framing.trailer_at(self.source, start)?;
-        let length = self.findings.length() + (self.window.position() - run.start.position);
-        let missing = trailer.and_then(|trailer| trailer.missing(length));
+        let (trailer, missing) = self.missing_at_end(run)?;
         if missing.is_none_or(|missing| missing > self.findings.room()) {
             let states_nothing = self.framing.trailer_length() == 0 && missing.is_none();
             if !states_nothing && !self.framing.may_end_at(self.source, start)? {
@@ -226,7 +232,7 @@ impl Survey<'_, '_> {
     fn ends_with_trailer(&mut self, run: &Run) -> Result<bool> {
         let trailer_length = self.framing.trailer_length();
         let start = self.source.limit().back(trailer_length);
-        let length = self.findings.length() + (self.window.position() - run.start.position);
+        let length = self.length_with(run);
         let trailer = self.framing.trailer_at(self.source, start)?;
         let missing =
             trailer.and_then(|trailer| trailer.missing(length.saturating_sub(trailer_length)));
