@@ -98,11 +98,9 @@ impl<'a, 'b> Workshop<'a, 'b> {
         // Each try inflates the whole stream. In a large one, only the habit can pick few enough.
         let is_large = self.source.limit().since(self.start) > weights::MAX_INPUT;
         let is_located = findings.gaps().next().is_some();
-        let has_right_size =
-            findings.trailer.and_then(|trailer| trailer.missing(findings.length())) == Some(0);
         let count = match (is_large, is_located) {
             (true, true) if findings.profile.takes_longest => 2,
-            (true, false) if has_right_size => 1,
+            (true, false) => 1,
             _ => methods.len(),
         };
         if let Some(bookmark) = findings.bookmarks.older.as_ref().filter(|_| is_large && is_located)

@@ -139,7 +139,9 @@ impl<'a, 'b> Survey<'a, 'b> {
             self.attention = self.attention.max(reached + WINDOW as u64);
         }
         let is_trouble = match sign {
-            Some(Sign::End) => self.missing_at_end(run)?.1 != Some(0),
+            Some(Sign::End) => {
+                self.missing_at_end(run)?.1.is_none_or(|missing| missing > self.findings.room())
+            }
             _ => sign.is_some(),
         };
         let may_read = self.critic.tokens_read < FREE_TOKENS + run.cursor.bit.0 / BITS_PER_TOKEN;

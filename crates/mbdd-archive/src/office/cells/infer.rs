@@ -22,6 +22,9 @@ const CERTAIN: f32 = 0.999;
 /// The readings that are kept at each byte, and the least share of the chance that one must have.
 const WIDTH: usize = 4096;
 const NEGLIGIBLE: f32 = 1e-12;
+/// At a `<`, each row number enters each kind of tag with the same chance, and the next bytes decide.
+/// This holds the tags of a sheet with 50 columns.
+const WIDTH_IF_KNOWN: usize = 8 * WIDTH;
 /// The row numbers that are tried on each side of the one that the gap's length suggests. Fewer miss
 /// it where rows vary in length, and more cost time.
 const ROW_SPREAD: u32 = 60;
@@ -204,9 +207,10 @@ impl<'a> Model<'a> {
         });
         let total: f32 = next.iter().map(|(_, share)| share).sum();
         let mut least = NEGLIGIBLE * total;
-        if next.len() > WIDTH {
+        let width = if byte.is_some() { WIDTH_IF_KNOWN } else { WIDTH };
+        if next.len() > width {
             let mut shares: Vec<f32> = next.iter().map(|&(_, share)| share).collect();
-            least = least.max(*shares.select_nth_unstable_by(WIDTH, |a, b| b.total_cmp(a)).1);
+            least = least.max(*shares.select_nth_unstable_by(width, |a, b| b.total_cmp(a)).1);
         }
         next.retain(|&(_, share)| share > least);
         next.iter_mut().for_each(|(_, share)| *share /= total);
