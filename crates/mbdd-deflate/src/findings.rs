@@ -111,6 +111,13 @@ impl Piece {
         }
     }
 
+    /// Notes that garbage might not have shown in any of it.
+    pub fn mark_thin(&mut self) {
+        if let Self::Tokens(tokens) = self {
+            tokens.weak.push((Offset(0)..Offset(tokens.length), Weakness::Thin));
+        }
+    }
+
     pub fn open_gap(&self) -> Option<&Gap> {
         match self {
             Self::Gap(gap) if !gap.is_exact => Some(gap),

@@ -8,7 +8,7 @@ use super::{
     odds::{CLUE_BITS, Lanes, Odds},
 };
 use crate::{
-    decode::{Cursor, WINDOW},
+    decode::{Cursor, Step, Token, WINDOW},
     error::Result,
     position::Bit,
     score::{Before, Clues, Nats, Passage, Stretch, spoiled},
@@ -27,7 +27,7 @@ pub const LEAD: Nats = 8.0;
 const RIVAL_WEIGHT: Nats = 1.25;
 /// The rows after a gap also fit those just before it as well as those that it held. So no lead is
 /// clear for a gap with under this share of the bytes that its input would have made.
-const MIN_FILL: f64 = 0.25;
+const MIN_FILL: f64 = 0.4;
 /// The shifts that are scored in full. In a table, more than a dozen may pass the quick checks alike.
 const SHORTLIST: usize = 24;
 /// The clues that go into the quick sums. That is several times what singles out a shift in prose.
@@ -178,10 +178,17 @@ impl<'a> Hearing<'a> {
             Candidate { shift, steps, worth: sum - self.price(shift) }
         };
         let mut candidates: Vec<_> = shifts.into_iter().map(candidate).collect();
-        candidates.retain(|candidate| candidate.worth > 0.0);
+        candidates.retain(|candidate| candidate.worth > 0.0 && self.has_room(candidate));
         candidates.sort_by(|a, b| b.worth.total_cmp(&a.worth));
 
         candidates
+    }
+
+    /// Whether the matches of a stretch stay within the stream. Its edges may hold a few of garbage.
+    fn has_room(&self, candidate: &Candidate) -> bool {
+        let first = self.before.length as i64 + candidate.shift as i64;
+        let is_too_far = |step: &&Step| matches!(step.token, Token::Match { distance, .. } if i64::from(distance) > first + step.offset as i64);
+        self.passage.listing.steps[candidate.steps.clone()].iter().filter(is_too_far).count() <= 2
     }
 
     /// Holds a shift against the others that fit its stretch.
@@ -199,7 +206,8 @@ impl<'a> Hearing<'a> {
         let is_filled = self.gap_before(steps.start, best.shift) as f64 >= MIN_FILL * expected;
         let lead = match best.worth - RIVAL_WEIGHT * rival {
             LEAD.. if is_filled => Lead::Clear,
-            0.0.. => Lead::Narrow,
+            LEAD.. => Lead::Narrow,
+            0.0.. if is_filled => Lead::Narrow,
             _ => Lead::None,
         };
         log::debug!(

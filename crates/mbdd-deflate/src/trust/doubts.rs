@@ -147,11 +147,8 @@ pub struct Doubts {
 
 impl Doubts {
     pub fn new(findings: &Findings, input: &Range<Byte>, size: Size) -> Self {
-        let mut all = Evidence::gather(findings);
+        let all = Evidence::gather(findings);
         let everything = [Offset(0)..Offset(findings.length())];
-        if findings.profile.stops_early && findings.garbage_found > 1 && size != Size::Confirms {
-            all.thin = everything.to_vec();
-        }
         let share = |ranges: &[Range<Offset>]| {
             bytes_in(ranges) as f64 / input.end.since(input.start) as f64
         };

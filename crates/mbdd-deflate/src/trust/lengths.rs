@@ -68,19 +68,25 @@ pub fn settle_disputes(findings: &mut Findings, trailer: Trailer) {
     for gap in
         findings.gaps_mut().filter(|gap| gap.is_disputed == has_disputed && gap.odds.is_some())
     {
-        // Fewer matches reach across a longer gap, so even a clear lead may have passed it over.
-        let least = if gap.is_disputed { 0 } else { 2 * gap.length };
-        let is_possible = |&length: &u64| {
-            (least..=MAX_RATIO * gap.input).contains(&length) && !is_refuted(gap, length)
-        };
-        choices.extend(
-            trailer.missing(total - gap.length).filter(is_possible).map(|length| (gap, length)),
-        );
+        let length = trailer.missing(total - gap.length).filter(|&length| may_have(gap, length));
+        choices.extend(length.map(|length| (gap, length)));
     }
     if let [(gap, length)] = &mut choices[..] {
         log::info!("the stated size shows a gap of {length} bytes, and not of {}", gap.length);
         (gap.length, gap.is_disputed) = (*length, false);
     }
+}
+
+/// Whether a measured gap may have another length after all.
+fn may_have(gap: &Gap, length: u64) -> bool {
+    // Fewer matches reach across a longer gap, so even a clear lead may have passed it over.
+    let is_far = length >= 2 * gap.length;
+    let is_allowed = gap.is_disputed || is_far || is_borne_out(gap, length);
+    is_allowed && length <= MAX_RATIO * gap.input && !is_refuted(gap, length)
+}
+
+fn is_borne_out(gap: &Gap, length: u64) -> bool {
+    gap.odds.as_ref().is_some_and(|odds| odds.of(length) >= LEAD)
 }
 
 fn is_refuted(gap: &Gap, length: u64) -> bool {
@@ -106,8 +112,11 @@ pub fn close_last_gap(
         gap.length += missing;
         gap.is_exact = is_only && !may_be_shifted && (is_alone || !gap.may_hide_end);
         // Amid much garbage some may have gone unseen. Matches that reach across must then agree.
-        let is_borne_out = gap.odds.as_ref().is_some_and(|odds| odds.of(gap.length) >= LEAD);
-        gap.is_disputed = gap.is_exact && is_dense && gap.length < WINDOW as u64 && !is_borne_out;
+
+        gap.is_disputed = gap.is_exact
+            && is_dense
+            && gap.length < WINDOW as u64
+            && !is_borne_out(gap, gap.length);
         let how = if gap.is_exact && !gap.is_disputed { "its length" } else { "an estimate" };
         log::info!(
             "the stated size leaves {} bytes for the last open gap: that is {how}",

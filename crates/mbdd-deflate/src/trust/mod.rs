@@ -12,7 +12,7 @@ use mbdd_damage::{Cause, Standing};
 use crate::{
     checksum::Checksum,
     dialect::Dialect,
-    findings::Findings,
+    findings::{Findings, Piece},
     plan::{Contents, Plan, Repair, Salvage},
     position::Byte,
     verify::{Agreement, Inflated},
@@ -57,6 +57,11 @@ pub fn salvage(
 ) -> Plan {
     lengths::fit_to_headers(&mut findings.pieces);
     let has_open_gap = findings.gaps().any(|gap| !gap.is_exact);
+    let adds_up =
+        findings.trailer.and_then(|trailer| trailer.missing(findings.length())) == Some(0);
+    if findings.profile.stops_early && findings.garbage_found > 1 && (has_open_gap || !adds_up) {
+        findings.pieces.iter_mut().for_each(Piece::mark_thin);
+    }
     if let Some(trailer) = findings.trailer.filter(|_| !has_open_gap) {
         lengths::settle_disputes(&mut findings, trailer);
     }
