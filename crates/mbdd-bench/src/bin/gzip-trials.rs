@@ -2,7 +2,7 @@
 
 use std::{
     fs,
-    io::Cursor,
+    io::{Cursor, Read},
     ops::Range,
     path::{Path, PathBuf},
     process::{Command, Stdio},
@@ -15,11 +15,16 @@ use mbdd_testkit::{
     noise,
 };
 use rayon::prelude::*;
+use zip::{CompressionMethod, ZipArchive};
 
 const COMPRESSORS: [&str; 5] =
     ["gzip -1 -n", "gzip -6 -n", "gzip -9 -n", "pigz -n", "libdeflate-gzip"];
+/// Their matches follow other rules, so each has a row that is apart from the sum.
+const OTHER_COMPRESSORS: [&str; 2] = ["igzip -n", "zopfli"];
 const TRIALS: u64 = 20;
 const LOG_BYTES: usize = 1 << 20;
+/// The largest hole must fit into the first 80% of a file.
+const MIN_BYTES: usize = 8192;
 const SECTOR: Case = Case { size: 512, places: 1, is_listed: true, member: usize::MAX };
 const CASES: [Case; 6] = [
     SECTOR,
@@ -53,16 +58,41 @@ impl Subject {
         let (mut subject, stored) = (Self::default(), tempfile::NamedTempFile::new()?);
         for contents in plain.chunks(member) {
             fs::write(&stored, contents)?;
-            let member = output_of(&format!("{compressor} -c"), stored.path())?;
-            let start = subject.file.len() as u64;
-            subject.members.push((start..start + member.len() as u64, Oracle::new(&member)));
-            subject.file.extend(member);
+            subject.push(output_of(&format!("{compressor} -c"), stored.path())?);
         }
         ensure!(
-            subject.file.len() >= 8192,
+            subject.file.len() >= MIN_BYTES,
             "{compressor} makes under 8 KiB of it: name a larger file"
         );
         Ok(subject)
+    }
+
+    /// The largest entry of a ZIP or Office file as its writer compressed it, and its contents.
+    fn largest_entry(archive: &[u8]) -> Result<(Self, Vec<u8>)> {
+        const HEADER: [u8; 10] = [0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 0xFF];
+        let mut archive = ZipArchive::new(Cursor::new(archive))?;
+        let indices = 0..archive.len();
+        let size = |&index: &usize| archive.by_index_raw(index).map_or(0, |entry| entry.size());
+        let index = indices.max_by_key(size).context("it has no entry")?;
+        let (mut member, mut plain) = (HEADER.to_vec(), Vec::new());
+        archive.by_index(index)?.read_to_end(&mut plain)?;
+        let mut entry = archive.by_index_raw(index)?;
+        ensure!(
+            entry.compression() == CompressionMethod::Deflated,
+            "its largest entry is not deflated"
+        );
+        entry.read_to_end(&mut member)?;
+        member.extend([entry.crc32(), plain.len() as u32].map(u32::to_le_bytes).concat());
+        ensure!(member.len() >= MIN_BYTES, "its largest entry has under 8 KiB: name a larger file");
+        let mut subject = Self::default();
+        subject.push(member);
+        Ok((subject, plain))
+    }
+
+    fn push(&mut self, member: Vec<u8>) {
+        let start = self.file.len() as u64;
+        self.members.push((start..start + member.len() as u64, Oracle::new(&member)));
+        self.file.extend(member);
     }
 
     fn derivable(&self, holes: &[Range<u64>]) -> Vec<bool> {
@@ -108,7 +138,7 @@ fn output_of(command: &str, file: &Path) -> Result<Vec<u8>> {
     let mut words = command.split(' ');
     let program = words.next().unwrap_or_default();
     let output = Command::new(program).args(words).arg(file).stderr(Stdio::null()).output();
-    let packages = "install gzip, pigz, libdeflate-tools and gzrt";
+    let packages = "install gzip, pigz, libdeflate-tools, isal, zopfli and gzrt";
     Ok(output.with_context(|| format!("cannot run {program}: {packages}"))?.stdout)
 }
 
@@ -192,27 +222,48 @@ fn print_row(name: &str, scores: &[Score]) {
     );
 }
 
+fn print_heading(name: &str, plain: &[u8], Case { size, places, is_listed, member }: Case) {
+    let hint = if is_listed { "listed as bad" } else { "with no hint" };
+    let members = plain.len().div_ceil(member);
+    println!(
+        "\n{name}, {} bytes in {members} members; {places} x {size} bytes {hint}",
+        plain.len()
+    );
+    println!(
+        "  percent            derivable   gzip gzrecover   mbdd  reached median  worst    wrong  worst  warned"
+    );
+}
+
+fn trials(plain: &[u8], subject: &Subject, case: Case, seeds: Range<u64>) -> Result<Vec<Score>> {
+    seeds.into_par_iter().map(|seed| trial(plain, subject, case, seed)).collect()
+}
+
 fn measure(name: &str, plain: &[u8]) -> Result<()> {
-    for case @ Case { size, places, is_listed, member } in CASES {
-        let hint = if is_listed { "listed as bad" } else { "with no hint" };
-        let members = plain.len().div_ceil(member);
-        println!(
-            "\n{name}, {} bytes in {members} members; {places} x {size} bytes {hint}",
-            plain.len()
-        );
-        println!(
-            "  percent            derivable   gzip gzrecover   mbdd  reached median  worst    wrong  worst  warned"
-        );
-        let mut all = Vec::new();
-        for (compressor, first) in COMPRESSORS.iter().zip((0..).step_by(TRIALS as usize)) {
-            let subject = Subject::new(plain, compressor, member)?;
-            let seeds = (first..first + TRIALS).into_par_iter();
-            let scores: Vec<Score> =
-                seeds.map(|seed| trial(plain, &subject, case, seed)).collect::<Result<_>>()?;
+    for case in CASES {
+        print_heading(name, plain, case);
+        let mut firsts = (0..).step_by(TRIALS as usize);
+        let mut row = |compressor: &str| -> Result<Vec<Score>> {
+            let first = firsts.next().unwrap_or_default();
+            let subject = Subject::new(plain, compressor, case.member)?;
+            let scores = trials(plain, &subject, case, first..first + TRIALS)?;
             print_row(compressor.trim_end_matches(" -n"), &scores);
-            all.extend(scores);
+            Ok(scores)
+        };
+        let all: Vec<_> = COMPRESSORS.into_iter().map(&mut row).collect::<Result<_>>()?;
+        print_row("all five", &all.concat());
+        for compressor in OTHER_COMPRESSORS {
+            row(compressor)?;
         }
-        print_row("all", &all);
+    }
+    Ok(())
+}
+
+fn measure_entry(name: &str, archive: &[u8]) -> Result<()> {
+    let (subject, plain) = Subject::largest_entry(archive)?;
+    for case in CASES.into_iter().filter(|case| case.member == usize::MAX) {
+        print_heading(name, &plain, case);
+        let seeds = 0..TRIALS * COMPRESSORS.len() as u64;
+        print_row("its own writer", &trials(&plain, &subject, case, seeds)?);
     }
     Ok(())
 }
@@ -221,10 +272,9 @@ fn main() -> Result<()> {
     println!("{METHOD}");
     for path in std::env::args_os().skip(1).map(PathBuf::from) {
         let name = path.display().to_string();
-        fs::read(&path)
-            .map_err(Into::into)
-            .and_then(|plain| measure(&name, &plain))
-            .context(name)?;
+        let file = fs::read(&path).context(name.clone())?;
+        let measure = if file.starts_with(b"PK\x03\x04") { measure_entry } else { measure };
+        measure(&name, &file).context(name)?;
     }
     measure("a made-up access log", &log(LOG_BYTES, 1))
 }

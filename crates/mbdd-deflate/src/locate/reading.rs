@@ -48,10 +48,13 @@ pub enum Opening {
 }
 
 /// The claim that a stretch of a passage is intact, and what comes before it is not.
+#[derive(Default)]
 pub struct Reading {
     pub steps: Range<usize>,
     /// `None` if no shift is borne out.
     pub shift: Option<isize>,
+    /// The worth of that shift, and that of its best rival.
+    pub scores: [Nats; 2],
     pub lead: Lead,
     /// Whether the stretch makes sense with no shift, even if another fits better.
     pub is_in_step: bool,
@@ -60,8 +63,9 @@ pub struct Reading {
 }
 
 /// How far a shift is ahead of its best rival.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Lead {
+    #[default]
     None,
     Narrow,
     Clear,
@@ -184,11 +188,14 @@ impl<'a> Hearing<'a> {
         candidates
     }
 
-    /// Whether the matches of a stretch stay within the stream. Its edges may hold a few of garbage.
+    /// Whether the matches of a stretch stay within the stream.
     fn has_room(&self, candidate: &Candidate) -> bool {
+        /// Each edge of a stretch may have taken in a match of garbage.
+        const STRAYS: usize = 2;
         let first = self.before.length as i64 + candidate.shift as i64;
         let is_too_far = |step: &&Step| matches!(step.token, Token::Match { distance, .. } if i64::from(distance) > first + step.offset as i64);
-        self.passage.listing.steps[candidate.steps.clone()].iter().filter(is_too_far).count() <= 2
+        self.passage.listing.steps[candidate.steps.clone()].iter().filter(is_too_far).count()
+            <= STRAYS
     }
 
     /// Holds a shift against the others that fit its stretch.
@@ -210,14 +217,11 @@ impl<'a> Hearing<'a> {
             0.0.. if is_filled => Lead::Narrow,
             _ => Lead::None,
         };
-        log::debug!(
-            "a shift of {} is worth {:.0}, and its best rival {rival:.0}",
-            best.shift,
-            best.worth
-        );
+
         let whole = self.passage.crossing(self.before, best.shift).sum(&(0..steps.end));
         let reaches_back = !is_in_step && sum(best.shift) - whole < LEAD;
-        Reading { steps, shift: Some(best.shift), lead, is_in_step, reaches_back }
+        let scores = [best.worth, rival];
+        Reading { steps, shift: Some(best.shift), scores, lead, is_in_step, reaches_back }
     }
 
     /// A shift that is not clear gives way to the earliest stretch that the inner checks vouch for.
@@ -231,15 +235,12 @@ impl<'a> Hearing<'a> {
             (end, open) = (steps.start, Some(steps));
         }
         let Some(steps) = open else { return shifted };
-        let lead = Lead::None;
         match shifted {
-            None => {
-                Some(Reading { steps, shift: None, lead, is_in_step: false, reaches_back: false })
-            }
+            None => Some(Reading { steps, ..Reading::default() }),
             Some(reading) if reading.is_in_step || reading.lead == Lead::Clear => Some(reading),
             Some(reading) if steps.start + UNNOTICED_TOKENS > reading.steps.start => Some(reading),
             Some(reading) => {
-                Some(Reading { steps: steps.start..reading.steps.end, lead, ..reading })
+                Some(Reading { steps: steps.start..reading.steps.end, lead: Lead::None, ..reading })
             }
         }
     }

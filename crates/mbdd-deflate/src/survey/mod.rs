@@ -4,9 +4,10 @@
 //! and finds where the next run starts. A run is cut only on good evidence. Otherwise it is kept, and
 //! its weakness is noted for [`trust`](crate::trust) to judge.
 //!
-//! `signs` decides what each sign means, `search` finds where the damage ends, and `onward` records
-//! the gap and starts the next run.
+//! `fall` and `signs` decide what each sign means, `search` finds where the damage ends, and `onward`
+//! records the gap and starts the next run.
 
+mod fall;
 mod onward;
 mod search;
 mod signs;

@@ -7,7 +7,7 @@ use super::{
     search::{Damage, Resumption},
 };
 use crate::{
-    decode::Cursor,
+    decode::{Cursor, Listing},
     error::Result,
     findings::{Gap, Piece, Tokens},
     framing::{Company, Trailer},
@@ -51,8 +51,7 @@ impl Survey<'_, '_> {
         let was_last = cut.block.as_ref().is_some_and(|block| block.is_last);
         if landmark.is_some() && (!was_last || self.framing.company() == Company::None) {
             let cursor = Cursor::before_header(next);
-            let first_token =
-                crate::decode::Listing::read(self.source, cursor.clone(), 1)?.steps[0].bit;
+            let first_token = Listing::read(self.source, cursor.clone(), 1)?.steps[0].bit;
             let found = self.hear(damage, cursor.clone(), Opening::Proven(next))?.resumption;
             let mut gap = Resumption::open(cursor.clone(), damage).gap;
             // A reading that starts later has met other damage, and says nothing of this gap.

@@ -55,6 +55,8 @@ impl Resumption {
 /// What a hearing has come to.
 pub(super) struct Finding {
     pub resumption: Option<Resumption>,
+    /// The worth of its gap's length, and that of the next best.
+    scores: [Nats; 2],
     /// Where the search goes on, unless that is in vain.
     pub next: Option<Bit>,
 }
@@ -99,7 +101,8 @@ impl Finding {
             // Garbage may end a block, or hold a codeword that has no meaning.
             _ => Some(listing.end_of_first_block() + 1),
         };
-        Self { resumption, next }
+        let scores = hearing.reading.as_ref().map(|reading| reading.scores).unwrap_or_default();
+        Self { resumption, scores, next }
     }
 }
 
@@ -133,7 +136,10 @@ impl Survey<'_, '_> {
                 Some(found) if found.gap.is_exact && (open.is_none() || !found.gap.is_disputed) => {
                     let found =
                         if damage.is_hole() { self.nearer_to_hole(damage, found)? } else { found };
-                    return Ok(Some(self.resume(run, damage, found, false)));
+                    let next = self.resume(run, damage, found, false);
+                    let [best, rival] = finding.scores;
+                    log::info!("that length scores {best:.0} nats, and the next best {rival:.0}");
+                    return Ok(Some(next));
                 }
                 found => open = open.or(found),
             }
@@ -157,6 +163,14 @@ impl Survey<'_, '_> {
     /// those bits can be scored, and the likely ones merge earlier than all do.
     fn nearer_to_hole(&mut self, damage: &Damage, found: Resumption) -> Result<Resumption> {
         let Resumption { cursor, mut gap } = found;
+        /// The tokens from one of those bits up to the place that was found.
+        struct Approach {
+            score: f64,
+            /// What is left of the gap before them.
+            lost: usize,
+            steps: Vec<Step>,
+        }
+        let before = self.critic.before(damage.start);
         let mut runs = Vec::new();
         for bit in (0..MAX_TOKEN_BITS).map(|bits| damage.from + bits.into()) {
             let first = Cursor { bit, ..damage.cut.cursor.clone() };
@@ -170,24 +184,22 @@ impl Survey<'_, '_> {
                 && is_in_block
                 && end <= MAX_MERGING
             {
-                let scores = self
-                    .critic
-                    .before(damage.start)
-                    .try_out(lost, &steps[..=end.min(steps.len() - 2)]);
+                let scores = before.try_out(lost, &steps[..=end.min(steps.len() - 2)]);
                 steps.truncate(end);
-                runs.push((f64::from(scores.iter().sum::<Nats>()), lost, steps));
+                runs.push(Approach { score: scores.iter().sum::<Nats>().into(), lost, steps });
             }
         }
-        let Some((best, lost, steps)) = runs.iter().max_by(|a, b| a.0.total_cmp(&b.0)) else {
+        let Some(best) = runs.iter().max_by(|a, b| a.score.total_cmp(&b.score)) else {
             return Ok(Resumption { cursor, gap });
         };
         let is_sure = |step: &&Step| {
-            let others =
-                runs.iter().filter(|(.., other)| other.iter().all(|own| own.bit != step.bit));
-            others.map(|(score, ..)| (score - best).exp()).sum::<f64>() < EDGE_RISK
+            let others = runs.iter().filter(|run| run.steps.iter().all(|own| own.bit != step.bit));
+            others.map(|run| (run.score - best.score).exp()).sum::<f64>() < EDGE_RISK
         };
-        let Some(step) = steps.iter().find(is_sure) else { return Ok(Resumption { cursor, gap }) };
-        let length = (lost + step.offset) as u64;
+        let Some(step) = best.steps.iter().find(is_sure) else {
+            return Ok(Resumption { cursor, gap });
+        };
+        let length = (best.lost + step.offset) as u64;
         gap.odds.iter_mut().for_each(|odds| odds.shorten(gap.length - length));
         Ok(Resumption { cursor: Cursor { bit: step.bit, ..cursor }, gap: Gap { length, ..gap } })
     }

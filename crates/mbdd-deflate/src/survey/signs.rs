@@ -1,124 +1,25 @@
-//! What it means when a run stops: damage, a false alarm, or the stream's end.
+//! What it means when a run stops at a hole, at the stream's end, or at the input's.
 
 use mbdd_damage::Cause;
 
 use super::{
     Next, Survey,
-    search::{Damage, Finding, Resumption},
+    search::{Damage, Resumption},
 };
 use crate::{
-    decode::{Block, Body, Cursor, WINDOW},
+    decode::{Block, Body, Cursor},
     error::Result,
     findings::Gap,
     framing::{Company, Trailer},
-    locate::{
-        ALARM, Hearing, Objection, Opening, Place, Run, UNNOTICED_TOKENS, Verdict, Weakness,
-        decodes, limit_after, resynchronise,
-    },
+    locate::{ALARM, Opening, Run, Weakness, decodes, limit_after, resynchronise},
     position::Bit,
     source::Hole,
 };
 
-/// The most bytes that are given up before the first sure sign of damage. Before the first damage, a
-/// plain inflater may have them right. Further ones that the score does not vouch for stay in doubt.
-const FIRST_CAUTION: usize = 1800;
-const LATER_CAUTION: usize = WINDOW / 2;
-/// Damage with next to no garbage, such as a few dropped bytes, lowers the score only slowly. So it is
-/// sought so many tokens further back, as long as the tokens there are out of place too.
-const MARGINS: [usize; 4] = [0, 16, 64, UNNOTICED_TOKENS];
 /// So many bytes of tokens show whether they are read with their own code.
 const TELLING_BYTES: u64 = 1 << 10;
 
 impl Survey<'_, '_> {
-    pub(super) fn on_alarm(&mut self, run: &mut Run) -> Result<Next> {
-        self.on_suspicion(run, Cause::Mismatched, false)
-    }
-
-    pub(super) fn on_error(&mut self, run: &mut Run, cause: Cause) -> Result<Next> {
-        self.on_suspicion(run, cause, true)
-    }
-
-    /// Hears the tokens from where the score began to fall. Unless damage `is_certain`, they may
-    /// turn out to be the compressor's own.
-    fn on_suspicion(&mut self, run: &mut Run, cause: Cause, is_certain: bool) -> Result<Next> {
-        let mut margins = MARGINS.into_iter();
-        let (start, alarm, hearing) = loop {
-            let start = self.critic.start_of_damage(margins.next().unwrap_or_default());
-            let alarm = (self.critic.place.position - start.position) as usize;
-            let (before, first) = (self.critic.before(start.position), start.cursor.clone());
-            let hearing =
-                Hearing::hold(self.source, before, first.bit, first, Opening::InStep(alarm))?;
-            if margins.len() == 0
-                || !hearing.reading.as_ref().is_some_and(|found| found.reaches_back)
-            {
-                break (start, alarm, hearing);
-            }
-        };
-        let objection = Objection::new(&hearing);
-        let listing = &hearing.passage.listing;
-        let place = |step: usize| Place {
-            cursor: listing.cursor(step),
-            position: start.position + listing.steps[step].offset as u64,
-        };
-        let fails_soon = !objection.is_in_step
-            && decodes(self.source, self.framing, start.cursor.clone())? == Some(false);
-        log::debug!("the score falls at byte {}: {objection:?}", start.cursor.bit.byte().0);
-        let has_habit = self.critic.model.profile().takes_longest;
-        let verdict = objection.verdict(fails_soon);
-        // If the habit holds for long after the alarm, any damage lies further on, and will raise its own.
-        let calm = objection.failure.saturating_sub(UNNOTICED_TOKENS);
-        let kept = match verdict {
-            _ if is_certain => None,
-            _ if has_habit && calm > listing.step_at(alarm) => {
-                Some((calm.min(objection.steps), None))
-            }
-            Verdict::Keep(weakness) => Some((objection.steps, weakness)),
-            Verdict::Cut => None,
-        };
-        if let Some((steps, weakness)) = kept {
-            // The model learns while it is muted, and soon knows new contents.
-            let most = listing.step_at(alarm) + UNNOTICED_TOKENS;
-            let steps = if objection.is_in_step { steps } else { steps.min(most) };
-            let end = place(steps).position.max(self.critic.place.position);
-            weakness.into_iter().for_each(|weakness| run.note(start.position..end, weakness));
-            self.critic.overrule(end, objection.is_in_step);
-            return Ok(Next::Follow);
-        }
-
-        let caution = match self.findings.pieces.is_empty() {
-            _ if !has_habit && hearing.reading.is_none() => 0,
-            true => FIRST_CAUTION,
-            false => LATER_CAUTION,
-        };
-        let failure = place(objection.failure).position;
-        while self.window.position() < failure && run.step(self.source, self.window)?.is_none() {}
-        let failure = failure.min(self.window.position()).since(start.position) as usize;
-        // No garbage lies before a header of the archive that is in its place.
-        let header = run.last_header_before(start.position + failure as u64);
-        let trusted = listing.step_at(header.map_or(0, |end| end.since(start.position) as usize));
-        let cut = place(listing.step_at(failure.saturating_sub(caution)).max(trusted));
-        let damage = Damage { start: start.position, from: cut.cursor.bit + 1, cut, cause };
-        let (trusted, finding) = (place(trusted).position, Finding::of(&hearing, &damage));
-
-        let is_measured = finding.resumption.as_ref().is_some_and(|found| found.gap.is_exact);
-        let weakness = if is_measured { Weakness::Suspect } else { Weakness::Unsure };
-        // With neither habit nor alarm, nothing tells where in its block the garbage began.
-        let is_blind = caution == 0 && is_certain;
-        let trusted = if is_blind { trusted.min(run.vouched.position) } else { trusted };
-        run.note(trusted..damage.cut.position, weakness);
-        if let Some(next) = self.search(run, &damage, finding)? {
-            return Ok(next);
-        }
-        // Where the score could not have told, the rest of the block is better kept in doubt than given up.
-        let is_fixed = !damage.cut.cursor.is_after_landmark();
-        if (trusted < damage.cut.position || is_fixed)
-            && let Some((cursor, Some(true))) = self.first_in_step(&damage)?
-        {
-            return Ok(self.resume(run, &damage, Resumption::open(cursor, &damage), true));
-        }
-        self.skip_block(run, &damage)
-    }
-
     pub(super) fn on_hole(&mut self, run: &mut Run, hole: &Hole) -> Result<Next> {
         let cut = run.place(self.window);
         let from = self.source.end_of(hole)?.first_bit().max(cut.cursor.bit);

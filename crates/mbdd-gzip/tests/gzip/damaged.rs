@@ -12,16 +12,17 @@ use proptest::prelude::*;
 
 use crate::{Saved, gzip, random_bytes, zopfli};
 
-struct Sample {
-    plain: Vec<u8>,
-    file: Vec<u8>,
-    oracle: Oracle,
+pub struct Sample {
+    pub plain: Vec<u8>,
+    pub file: Vec<u8>,
+    pub oracle: Oracle,
 }
 
-static PROSE: LazyLock<Sample> = LazyLock::new(|| Sample::new(prose(400_000, 1), |p| gzip(p, 9)));
+pub static PROSE: LazyLock<Sample> =
+    LazyLock::new(|| Sample::new(prose(400_000, 1), |p| gzip(p, 9)));
 
 impl Sample {
-    fn new(plain: Vec<u8>, compress: impl Fn(&[u8]) -> Vec<u8>) -> Self {
+    pub fn new(plain: Vec<u8>, compress: impl Fn(&[u8]) -> Vec<u8>) -> Self {
         let file = compress(&plain);
         Self { oracle: Oracle::new(&file), plain, file }
     }
@@ -31,7 +32,7 @@ impl Sample {
         start..start + size
     }
 
-    fn overwritten(&self, holes: &[Range<u64>]) -> Vec<u8> {
+    pub fn overwritten(&self, holes: &[Range<u64>]) -> Vec<u8> {
         let mut file = self.file.clone();
         for hole in holes {
             let bytes = &mut file[hole.start as usize..hole.end as usize];
@@ -41,7 +42,7 @@ impl Sample {
     }
 
     /// Of the bytes after the first hole, those that were saved and those that are derivable.
-    fn reached(&self, saved: &Saved, holes: &[Range<u64>]) -> [usize; 2] {
+    pub fn reached(&self, saved: &Saved, holes: &[Range<u64>]) -> [usize; 2] {
         let first = self.oracle.bytes_before(holes[0].start);
         let is_right = |&i: &usize| i >= first && self.plain.get(i) == Some(&saved.bytes[i]);
         let derivable = self.oracle.derivable(holes)[first..].iter().filter(|&&is| is).count();
@@ -69,15 +70,10 @@ fn a_cut_that_no_gap_confirms_is_in_doubt() {
             damaged[start..start + 16].copy_from_slice(&random_bytes(16, seed));
         }
         let saved = Saved::from(&damaged, &[]);
-        let mbdd_gzip::Report { unknown_gaps, unlocated, .. } = &saved.report;
-        let is_warned = |offset: u64| {
-            unknown_gaps.iter().any(|&gap| gap <= offset)
-                || unlocated.iter().any(|range| range.contains(&offset))
-        };
-        let unwarned = saved.claimed().filter(|&offset| !is_warned(offset as u64));
-        let wrong =
-            unwarned.filter(|&offset| plain.get(offset) != Some(&saved.bytes[offset])).count();
+        let wrong = saved.wrong_unwarned(&plain);
         assert!(wrong < plain.len() / 1000, "seed {seed}: {wrong}");
+        let right = saved.claimed().count() - saved.wrong(&plain);
+        assert!(right > plain.len() / 3, "seed {seed}: only {right}");
     }
 }
 

@@ -4,6 +4,7 @@ mod damaged;
 mod intact;
 mod laws;
 mod repairs;
+mod scored;
 mod writers;
 
 use std::{
@@ -50,6 +51,17 @@ impl Saved {
 
     fn wrong(&self, plain: &[u8]) -> usize {
         self.claimed().filter(|&offset| plain.get(offset) != Some(&self.bytes[offset])).count()
+    }
+
+    /// The wrong bytes that are neither unlocated nor after a gap of unknown length.
+    fn wrong_unwarned(&self, plain: &[u8]) -> usize {
+        let Report { unknown_gaps, unlocated, .. } = &self.report;
+        let is_warned = |offset: u64| {
+            unknown_gaps.iter().any(|&gap| gap <= offset)
+                || unlocated.iter().any(|range| range.contains(&offset))
+        };
+        let unwarned = self.claimed().filter(|&offset| !is_warned(offset as u64));
+        unwarned.filter(|&offset| plain.get(offset) != Some(&self.bytes[offset])).count()
     }
 
     fn verified(&self) -> Vec<&[u8]> {

@@ -7,7 +7,7 @@ use flate2::{
     write::{DeflateEncoder, ZlibEncoder},
 };
 use mbdd_gzip::{Cause, Format, Recovery, Trust};
-use mbdd_testkit::{gzip::prose, noise};
+use mbdd_testkit::{gzip::prose, noise, random_bytes};
 
 use crate::{Saved, gzip, writers::Writer};
 
@@ -88,4 +88,22 @@ fn zlib_is_verified_and_bare_deflate_is_not() {
         assert!(saved == plain);
         assert_eq!(report.bytes(trust), plain.len() as u64);
     }
+}
+
+/// Repair starts near the damage there, and has fewer methods.
+#[test]
+fn a_large_stream_is_repaired_far_from_its_start() {
+    let plain = prose(6_000_000, 1);
+    let file = gzip(&plain, 6);
+    let at = 1_600_000;
+    let (before, after) = file.split_at(at);
+    for spare in [&random_bytes(512, 1)[..], &before[at - 777..]] {
+        Saved::from(&[before, spare, after].concat(), &[]).assert_whole(&plain);
+    }
+    let is_mended = |at: &usize| {
+        let mut flipped = file.clone();
+        flipped[*at] ^= 4;
+        Saved::from(&flipped, &[]).bytes == plain
+    };
+    assert!((at..at + 8).filter(is_mended).count() >= 2);
 }

@@ -266,3 +266,30 @@ impl<'a> Model<'a> {
         (agreeing > CERTAIN * chances().map(|(_, chance)| chance).sum::<f32>()).then_some(byte)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn row(number: u32, columns: &[String]) -> String {
+        let cell = |column| format!("<c r=\"{column}{number}\"><v>7</v></c>");
+        format!("<row r=\"{number}\">{}</row>", columns.iter().map(cell).collect::<String>())
+    }
+
+    /// Each kind of tag is one more way into the automaton, for each row number that may be due.
+    #[test]
+    fn a_wide_heading_does_not_crowd_out_the_true_row() {
+        let columns: Vec<String> = ('A'..='Z').map(String::from).collect();
+        let text = |numbers: std::ops::Range<u32>| -> String {
+            numbers.map(|number| row(number, &columns[..2])).collect()
+        };
+        let rows = Rows::learn((row(1, &columns) + &text(2..1200)).as_bytes());
+        let mut after: Vec<Option<u8>> = text(1270..1280).bytes().map(Some).collect();
+        let hundreds = "<row r=\"1270\"><c r=\"A1".len();
+        after[hundreds] = None;
+        let mut claims = Vec::new();
+        let model = Model::new(&rows, Some(text(1200..1270).len() as u64));
+        model.read(&after, |at, claim| claims.push((at, claim)));
+        assert_eq!(claims, [(hundreds, Some(b'2'))]);
+    }
+}
