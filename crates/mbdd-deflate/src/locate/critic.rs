@@ -15,7 +15,8 @@ use crate::{
 pub const ALARM: Nats = 12.0;
 /// The score of a block's header, which garbage hardly ever makes.
 const LANDMARK: Nats = ALARM;
-/// Damage is taken to have begun within so many tokens and so many bytes of its alarm.
+/// Damage is taken to have begun within so many tokens and so many bytes of its alarm. Garbage that
+/// falls by under 0.003 nats a token does not show in any case.
 const TRAIL_TOKENS: usize = 4096;
 const TRAIL_BYTES: u64 = 2 * WINDOW as u64;
 /// A decoy is one of so many latest tokens. Garbage draws its tokens from the same code.

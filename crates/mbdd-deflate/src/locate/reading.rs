@@ -141,7 +141,7 @@ impl<'a> Hearing<'a> {
 
     /// How unlikely a shift is before any check. Each order of magnitude is as likely as the next.
     fn price(&self, shift: isize) -> Nats {
-        /// Shifts below this size are all alike.
+        /// Shifts below this size, which is that of a token or two, are all alike.
         const SMALL: Nats = 16.0;
         /// What makes the chances of all shifts add up to one.
         const TOTAL: Nats = 15.0;

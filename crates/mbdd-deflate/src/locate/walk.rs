@@ -11,6 +11,7 @@ use crate::{
     structure::{Structure, UNIT, Unit},
 };
 
+/// Headers stand at multiples of this.
 const STEP: u64 = UNIT as u64;
 /// Contents with no header in so many bytes are taken for no archive. With less, a stream that
 /// starts within a large file loses this evidence; more slows down all other streams.

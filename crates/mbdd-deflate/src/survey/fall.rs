@@ -18,8 +18,9 @@ use crate::{
 };
 
 /// The most bytes that are given up before the first sure sign of damage. Before the first damage, a
-/// plain inflater may have them right. Further ones that the score does not vouch for stay in doubt.
+/// plain inflater may have them right, and the manual promises to give up under 2 KB of those.
 const FIRST_CAUTION: usize = 1800;
+/// More would leave a gap that few matches reach across. Bytes that stay may still be in doubt.
 const LATER_CAUTION: usize = WINDOW / 2;
 /// Damage with next to no garbage, such as a few dropped bytes, lowers the score only slowly. So it is
 /// sought so many tokens further back, as long as the tokens there are out of place too.

@@ -284,8 +284,9 @@ mod tests {
             numbers.map(|number| row(number, &columns[..2])).collect()
         };
         let rows = Rows::learn((row(1, &columns) + &text(2..1200)).as_bytes());
-        let mut after: Vec<Option<u8>> = text(1270..1280).bytes().map(Some).collect();
-        let hundreds = "<row r=\"1270\"><c r=\"A1".len();
+        let cells = r#"<c r="A1270"><v>7</v></c><c r="B1270"><v>7</v></c>"#;
+        let mut after: Vec<Option<u8>> = cells.bytes().map(Some).collect();
+        let hundreds = cells.rfind('2').unwrap();
         after[hundreds] = None;
         let mut claims = Vec::new();
         let model = Model::new(&rows, Some(text(1200..1270).len() as u64));
