@@ -264,13 +264,13 @@ impl<'a> Hearing<'a> {
             Opening::Proven(bit) => Some(listing.steps.partition_point(|step| step.bit < bit)),
             _ => None,
         };
-        // A boundary that is known needs no margin, unless garbage between it and the stretch would
-        // spoil the gap's length.
-        let landmarks = listing.landmarks().filter(|step| (1..=edge).contains(step));
-
+        // Tokens after a header say nothing of the code of those before it.
         let is_in_first_block =
             listing.landmarks().all(|step| !(1..=reading.steps.start).contains(&step));
         let proven = proven.filter(|_| shift.is_some() || is_in_first_block);
+        // A boundary that is known needs no margin, unless garbage between it and the stretch would
+        // spoil the gap's length.
+        let landmarks = listing.landmarks().filter(|step| (1..=edge).contains(step));
         let mut known =
             proven.into_iter().chain(landmarks).filter(|&step| step < reading.steps.end);
         let is_sound = |step: usize| {

@@ -29,7 +29,6 @@ const TOTAL_EFFORT: u64 = 1 << 30;
 const TOTAL_PASSES: u64 = 3;
 /// A method may try so many changes in any case.
 const FREE_TRIES: u64 = 2;
-
 /// More places than this are not one flipped bit, or a few lost CRs and spare sectors.
 const MAX_SPLICES: usize = 256;
 
@@ -98,19 +97,17 @@ impl<'a, 'b> Workshop<'a, 'b> {
         // Each try inflates the whole stream. In a large one, only the habit can pick few enough.
         let is_large = self.source.limit().since(self.start) > weights::MAX_INPUT;
         let is_located = findings.gaps().next().is_some();
-        let count = match (is_large, is_located) {
-            (true, true) if findings.profile.takes_longest => 2,
-            (true, false) => 1,
-            _ => methods.len(),
+        let methods = match (is_large, is_located) {
+            (true, true) if findings.profile.takes_longest => &methods[..2],
+            // Bytes that had moved would have made the survey cut.
+            (true, false) => &methods[..1],
+            _ => &methods[..],
         };
-        if let Some(bookmark) = findings.bookmarks.older.as_ref().filter(|_| is_large && is_located)
-        {
-            self.bookmark = bookmark.clone();
+        if is_large && is_located {
+            self.bookmark = findings.bookmarks.older.clone().unwrap_or(self.bookmark);
+            self.first_cut = findings.unused.first().map(|(bytes, _)| bytes.start);
         }
-        if let Some((unused, _)) = findings.unused.first().filter(|_| is_large && is_located) {
-            self.first_cut = Some(unused.start);
-        }
-        for method in methods.into_iter().take(count) {
+        for method in methods {
             if self.is_exhausted() {
                 break;
             }
