@@ -216,7 +216,7 @@ fn print_row(name: &str, scores: &[Score]) {
         percent(total(|score| score.mbdd), total(|score| score.derivable)),
         reached[reached.len() / 2],
         reached[0],
-        percent(total(|score| score.wrong), total(|score| score.claimed)),
+        percent(total(|score| score.wrong), total(|score| score.claimed).max(1)),
         wrong.fold(0.0, f64::max),
         percent(total(|score| score.wrong_with_warning), total(|score| score.not_lost)),
     );
