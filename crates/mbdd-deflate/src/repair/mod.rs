@@ -42,13 +42,15 @@ pub struct Workshop<'a, 'b> {
     start: Byte,
     /// Where the search for a sign of damage starts.
     bookmark: Bookmark,
-    /// In a large stream, the survey's first cut. Signs before it are the compressor's quirks.
+    /// The survey's first cut. Signs before it are the compressor's quirks.
     first_cut: Option<Byte>,
     /// The changes that the checksum has been asked about. Each had its chance to pass falsely.
     tries: u64,
     /// The count of decoded bits at which repair is given up.
     deadline: u64,
 }
+
+type Method<'a, 'b> = fn(&mut Workshop<'a, 'b>) -> Result<Option<Plan>>;
 
 /// The work that one method may do.
 struct Effort {
@@ -80,33 +82,44 @@ impl<'a, 'b> Workshop<'a, 'b> {
         }
     }
 
+    fn is_large(&self) -> bool {
+        self.source.limit().since(self.start) > weights::MAX_INPUT
+    }
+
     fn is_exhausted(&self) -> bool {
         self.source.budget.is_exhausted() || self.source.budget.spent() > self.deadline
     }
 
     /// Tries the methods, the cheapest first.
     pub fn repair(mut self, findings: &Findings) -> Result<Option<Plan>> {
-        let methods = [
-            Self::flip_near_alarm,
-            Self::splice_near_alarms,
-            Self::flip_anywhere,
-            Self::flip_near_error,
-            Self::splice_near_errors,
-            Self::splice_anywhere,
-        ];
-        // Each try inflates the whole stream. In a large one, only the habit can pick few enough.
-        let is_large = self.source.limit().since(self.start) > weights::MAX_INPUT;
         let is_located = findings.gaps().next().is_some();
-        let methods = match (is_large, is_located) {
-            (true, true) if findings.profile.takes_longest => &methods[..2],
-            // Bytes that had moved would have made the survey cut.
-            (true, false) => &methods[..1],
-            _ => &methods[..],
-        };
-        if is_large && is_located {
+        self.first_cut =
+            findings.unused.first().filter(|_| is_located).map(|(bytes, _)| bytes.start);
+        if is_located && self.is_large() {
             self.bookmark = findings.bookmarks.older.clone().unwrap_or(self.bookmark);
-            self.first_cut = findings.unused.first().map(|(bytes, _)| bytes.start);
         }
+        let methods: &[Method<'a, 'b>] = match (self.is_large(), is_located) {
+            // Each try inflates all of a large stream, and only the habit can pick few enough.
+            (true, true) if findings.profile.takes_longest => {
+                &[Self::flip_near_alarm, Self::splice_near_alarms]
+            }
+            (_, true) => &[
+                Self::flip_near_alarm,
+                Self::splice_near_alarms,
+                Self::flip_anywhere,
+                Self::flip_near_error,
+                Self::splice_near_errors,
+                Self::splice_anywhere,
+            ],
+            // The survey found no error and no bytes out of place, so any alarm is likely a false one.
+            (true, false) => &[Self::flip_near_alarm],
+            (false, false) => &[
+                Self::flip_anywhere,
+                Self::splice_anywhere,
+                Self::flip_near_alarm,
+                Self::splice_near_alarms,
+            ],
+        };
         for method in methods {
             if self.is_exhausted() {
                 break;
@@ -172,10 +185,16 @@ impl<'a, 'b> Workshop<'a, 'b> {
     /// Mends one sign of damage after the other, each with the splice that gets furthest.
     fn splice_nearby(&mut self, heed: Heed) -> Result<Option<Plan>> {
         let may_lack_crs = splice::may_lack_crs(self.source, self.start)?;
+        let is_large = self.is_large();
         for _ in 0..MAX_SPLICES {
             let Some(scene) = self.scene(heed)? else { break };
-            let splices =
-                scene.promising_splices(self.source, self.framing, self.windows, may_lack_crs)?;
+            let splices = scene.promising_splices(
+                self.source,
+                self.framing,
+                self.windows,
+                may_lack_crs,
+                is_large,
+            )?;
             if let Some(plan) = self.first_splice_that_passes(&splices)? {
                 return Ok(Some(plan));
             }

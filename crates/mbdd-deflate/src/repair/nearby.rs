@@ -55,8 +55,6 @@ pub struct Scene {
     header: Option<Bit>,
     /// Where the search for the sign began.
     start: Byte,
-    /// The bytes past the sign that make a removal worth a try.
-    enough: u64,
 }
 
 /// How a change has fared. The least is the best.
@@ -113,8 +111,8 @@ impl Scene {
         let steps = first.saturating_sub(1)..listing.steps.len().min(noticed + 2);
         let block = run.vouched.cursor.block.as_ref().filter(|_| is_error);
         let header = block.map(|block| block.header);
-        let enough = if first_cut.is_some() { TRIAL_BYTES } else { PROGRESS_BYTES };
-        Ok(Some(Self { listing, origin, noticed, steps, heed, critic, header, start, enough }))
+
+        Ok(Some(Self { listing, origin, noticed, steps, heed, critic, header, start }))
     }
 
     /// The bits whose flip clears the sign, the likeliest first.
@@ -145,13 +143,15 @@ impl Scene {
         Ok(self.header.into_iter().chain(flips.into_iter().map(|(_, bit)| bit)).collect())
     }
 
-    /// The splices that get well past the sign, the likeliest first.
+    /// The splices that get well past the sign, the likeliest first. In a large stream a try is dear,
+    /// so a removal must clear the sign.
     pub fn promising_splices(
         &self,
         source: &mut Source,
         framing: &dyn Framing,
         windows: &mut [Window; 2],
         may_lack_crs: bool,
+        is_large: bool,
     ) -> Result<Vec<Splice>> {
         let last = self.listing.steps[self.steps.end - 1].bit.byte();
         let floor = self.start.max(Byte(source.edits().end()));
@@ -166,7 +166,7 @@ impl Scene {
             for at in (bits.start.whole_byte().0..bits.end.whole_byte().0).map(Byte) {
                 for splice in splice::at(source, at, may_lack_crs)? {
                     let is_removal = matches!(splice, Splice::Remove { .. });
-                    let enough = if is_removal { self.enough } else { PROGRESS_BYTES };
+                    let enough = if is_removal && is_large { TRIAL_BYTES } else { PROGRESS_BYTES };
                     if (is_removal && step < self.steps.start) || source.budget.is_exhausted() {
                         continue;
                     }
