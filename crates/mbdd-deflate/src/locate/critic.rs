@@ -91,8 +91,7 @@ impl Critic {
 
     /// The output before a position in the trail.
     pub fn before(&self, cut: Position) -> Before<'_> {
-        // The first cell of a window is no output.
-        Before { model: &self.model, page: &self.page, cut: self.index_of(cut), length: cut.0 - 1 }
+        Before { model: &self.model, page: &self.page, cut: self.index_of(cut) }
     }
 
     /// Reads tokens that are known to decode, up to a position. Returns whether an alarm stopped it.
@@ -193,13 +192,16 @@ impl Critic {
         falls.fold(0.0, Nats::max)
     }
 
-    /// The place so many tokens before the first that may be garbage, if the next one is.
-    pub fn start_of_damage(&self, margin: usize) -> Place {
+    /// The place before the first token that may be garbage, if the next one is.
+    pub fn start_of_damage(&self) -> Place {
         let spoiled = spoiled(self.trail.iter().rev().map(|footstep| footstep.score));
-        self.place_of(self.trail.len().saturating_sub(spoiled + margin)).clone()
+        let first = self.trail.get(self.trail.len() - spoiled);
+        first.map_or(&self.place, |footstep| &footstep.before).clone()
     }
 
-    fn place_of(&self, footstep: usize) -> &Place {
-        self.trail.get(footstep).map_or(&self.place, |footstep| &footstep.before)
+    /// Whether damage that starts here has left no sign for most of the trail, and so may be older.
+    pub fn is_at_a_loss(&self, start: Position) -> bool {
+        let unspoiled = self.trail.partition_point(|footstep| footstep.before.position < start);
+        self.trail.len() - unspoiled > TRAIL_TOKENS / 2
     }
 }

@@ -13,7 +13,7 @@ mod walk;
 
 pub use critic::{ALARM, Critic};
 pub use landmark::{decodes, limit_after, next_landmark, resynchronise, stored_block_past};
-pub use objection::{Objection, UNNOTICED_TOKENS, Verdict};
+pub use objection::{Excuse, Objection};
 pub use odds::Odds;
 pub use reading::{Hearing, LEAD, Lead, Opening};
 pub use run::{EarlyStops, Place, Run, Sign, Weakness};

@@ -9,41 +9,34 @@ use crate::score::{Model, Nats};
 
 /// Garbage breaks a habit within so many tokens, if a fifth of them are matches.
 pub const UNNOTICED_TOKENS: usize = 256;
-
 /// Garbage in text costs about a nat a token. New contents cost under half of that.
 const GARBAGE_SLOPE: Nats = 0.5;
 
 /// What speaks against reading a passage as it stands.
 #[derive(Debug)]
 pub struct Objection {
-    /// Whether later tokens make sense where they stand, or only somewhere else.
-    pub is_in_step: bool,
-    is_shifted: bool,
-    /// Whether no other place fits them nearly as well.
-    is_clear: bool,
-    has_habit: bool,
     /// The sum of the checks that break a firm habit, and that of the contents.
     breaches: Nats,
     contents: Nats,
     /// The steps that those sums are of: up to where the whole sum is lowest.
-    pub steps: usize,
+    steps: usize,
     /// If there is garbage, it has begun by this step.
     pub failure: usize,
 }
 
-pub enum Verdict {
-    Cut,
-    Keep(Option<Weakness>),
+/// Why the first steps of a passage are taken for the compressor's own, and how far.
+pub struct Excuse {
+    pub steps: usize,
+    pub weakness: Option<Weakness>,
 }
 
 impl Objection {
     pub fn new(hearing: &Hearing) -> Self {
         let (clues, all) = (hearing.clues(Some(0)), hearing.passage.listing.len());
-        let placed = hearing.reading.as_ref().filter(|reading| reading.shift.is_some());
-        let end = match placed {
+        let end = match &hearing.reading {
             Some(Reading { steps, is_in_step: true, .. }) => steps.start,
-            Some(reading) => reading.steps.end,
-            None => all,
+            Some(Reading { steps, shift: Some(_), .. }) => steps.end,
+            _ => all,
         };
         let (mut sum, mut lowest, mut steps) = (0.0, 0.0, 0);
         for (step, score) in clues.by_root(all)[..end].iter().enumerate() {
@@ -62,38 +55,49 @@ impl Objection {
                 contents += score;
             }
         }
-        // Tokens that are out of place still fit each other. Only their copies from before the cut do not.
-        let crossing = hearing.passage.crossing(hearing.before, 0).0.into_iter();
-        let copied =
-            crossing.filter(|(clue, _)| clue.root < steps && !clue.check.kind().is_habit());
-        let contents = copied.map(|(_, score)| score).sum::<Nats>().min(contents);
         // A breach that stands alone may be the compressor's quirk.
         places.sort_unstable();
         let close = places.windows(2).find(|pair| pair[1] - pair[0] < UNNOTICED_TOKENS);
         let far_edge = hearing.reading.as_ref().map_or(all, |reading| reading.steps.start);
         let failure = close.map_or(far_edge, |pair| pair[0].min(far_edge));
-        let is_in_step = placed.is_some_and(|reading| reading.is_in_step);
-        let is_clear = placed.is_some_and(|reading| reading.lead == Lead::Clear);
-        // Tokens that are out of place soon break a habit, if there is one.
-        let has_habit = !hearing.before.model.profile().stops_early;
-        let is_borne_out = is_clear || breaches < 0.0 || !has_habit;
-        let is_shifted = placed.is_some() && !is_in_step && is_borne_out;
-        Self { is_in_step, is_shifted, is_clear, has_habit, breaches, contents, steps, failure }
+        Self { breaches, contents, steps, failure }
     }
 
-    /// Contents change at any byte, and some compressors drop a habit for a while. So only the two
-    /// together show garbage, unless bytes are out of place, or the block `fails_soon`.
-    pub fn verdict(&self, fails_soon: bool) -> Verdict {
+    /// `None` if the passage starts with garbage. The critic has stopped at the step `alarm`.
+    pub fn excuse(&self, hearing: &Hearing, alarm: usize) -> Option<Excuse> {
+        let profile = hearing.before.model.profile();
+        let reading = hearing.reading.as_ref().filter(|reading| reading.shift.is_some());
+        let is_in_step = reading.is_some_and(|reading| reading.is_in_step);
+        let is_clear = reading.is_some_and(|reading| reading.lead == Lead::Clear);
+        // The model learns while it is muted, and soon knows new contents.
+        let most = if is_in_step { usize::MAX } else { alarm + UNNOTICED_TOKENS };
+
+        // If the habit holds for long after the alarm, any damage lies further on, and will raise its own.
+        let calm = self.failure.saturating_sub(UNNOTICED_TOKENS);
+        if profile.takes_longest && calm > alarm {
+            return Some(Excuse { steps: calm.min(self.steps).min(most), weakness: None });
+        }
+        // Tokens that are out of place soon break a habit, if there is one.
+        let has_breach = self.breaches < 0.0;
+        let is_borne_out = is_clear || has_breach || profile.stops_early;
+        let is_shifted = reading.is_some() && !is_in_step && is_borne_out;
+        // Contents change at any byte, and some compressors drop a habit for a while. So only the two
+        // together show garbage. If it has moved nothing, a warning does as well as a cut.
+        let has_moved_nothing = is_clear && reading.is_some_and(|reading| reading.shift == Some(0));
         let is_garbage = self.breaches <= -ALARM && self.contents <= -ALARM;
-        if self.is_shifted || is_garbage || fails_soon {
-            return Verdict::Cut;
+        if is_shifted || (is_garbage && !has_moved_nothing) {
+            return None;
         }
         let is_steep = self.contents <= -ALARM.max(GARBAGE_SLOPE * self.steps as Nats);
-        Verdict::Keep(match self.breaches < 0.0 {
-            true if self.is_in_step && self.is_clear => Some(Weakness::Suspect),
+        let weakness = match has_breach {
+            true if is_in_step && is_clear => Some(Weakness::Suspect),
             true => Some(Weakness::Unsure),
-            false if self.is_in_step || self.has_habit => is_steep.then_some(Weakness::Thin),
+            false if is_in_step || !profile.stops_early => is_steep.then_some(Weakness::Thin),
             false => Some(Weakness::Thin),
-        })
+        };
+        // The last tokens of garbage may have scored well.
+        let far_edge = reading.filter(|_| is_in_step).map_or(0, |reading| reading.steps.start);
+        let steps = far_edge.clamp(self.steps, self.steps + UNNOTICED_TOKENS);
+        Some(Excuse { steps: steps.min(most), weakness })
     }
 }

@@ -114,6 +114,7 @@ impl Odds {
         let rival = lengths.pop().map_or(0.0, |rival| self.of(rival)).max(chance);
         (self.of(best) >= rival + LEAD).then_some(best)
     }
+
     pub fn iter(&self) -> impl Iterator<Item = (isize, Nats)> {
         zip(self.first_length.., &self.sums).map(|(length, &sum)| (length, Nats::from(sum) / UNIT))
     }

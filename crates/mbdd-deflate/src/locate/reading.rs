@@ -1,14 +1,13 @@
 //! Choosing among the readings of a passage: where its garbage ends, and how long the gap is.
 
-use std::ops::Range;
+use std::{iter::zip, ops::Range};
 
 use super::{
-    critic::ALARM,
     objection::UNNOTICED_TOKENS,
     odds::{CLUE_BITS, Lanes, Odds},
 };
 use crate::{
-    decode::{Cursor, Step, Token, WINDOW},
+    decode::{Cursor, WINDOW},
     error::Result,
     position::Bit,
     score::{Before, Clues, Nats, Passage, Stretch, spoiled},
@@ -28,6 +27,8 @@ const RIVAL_WEIGHT: Nats = 1.25;
 /// The rows after a gap also fit those just before it as well as those that it held. So no lead is
 /// clear for a gap with under this share of the bytes that its input would have made.
 const MIN_FILL: f64 = 0.4;
+/// However deep a fall is, it is taken to be false once in 400. Each new file in an archive may cause one.
+const FALSE_ALARM: Nats = 6.0;
 /// The shifts that are scored in full. In a table, more than a dozen may pass the quick checks alike.
 const SHORTLIST: usize = 24;
 /// The clues that go into the quick sums. That is several times what singles out a shift in prose.
@@ -58,8 +59,6 @@ pub struct Reading {
     pub lead: Lead,
     /// Whether the stretch makes sense with no shift, even if another fits better.
     pub is_in_step: bool,
-    /// Whether its shift fits the passage's first tokens too, so that the damage may lie before them.
-    pub reaches_back: bool,
 }
 
 /// How far a shift is ahead of its best rival.
@@ -109,13 +108,17 @@ impl<'a> Hearing<'a> {
                 horizon >= HORIZONS.end || !listing.stop.goes_on() || source.budget.is_exhausted();
             candidates = this.candidates(candidates);
             let convincing = candidates.iter().filter(|candidate| candidate.worth >= CONVINCING);
-            let is_earlier = |a: &Candidate, b: &Candidate| a.steps.end <= b.steps.start;
-            let best =
-                convincing.reduce(|best, next| if is_earlier(next, best) { next } else { best });
-            // A stretch that stops well short of the horizon has met the next damage.
-            let is_ripe = |best: &&Candidate| {
-                is_last || best.worth >= AMPLE || 2 * best.steps.end < listing.len()
+            // The earliest stretch wins. But two gaps that cancel out are less likely than none.
+            let may_be_intact = matches!(opening, Opening::InStep(_));
+            let gives_way = |best: &Candidate, next: &Candidate| {
+                next.steps.end <= best.steps.start && !(may_be_intact && best.shift == 0)
             };
+            let best =
+                convincing.reduce(|best, next| if gives_way(best, next) { next } else { best });
+            // A stretch that stops well short of the horizon has met the next damage, if there was a first.
+            let has_stopped =
+                |best: &Candidate| !may_be_intact && 2 * best.steps.end < listing.len();
+            let is_ripe = |best: &&Candidate| is_last || best.worth >= AMPLE || has_stopped(best);
             let shifted = best.filter(is_ripe).map(|best| this.against_rivals(best));
             let lead = shifted.as_ref().map_or(Lead::None, |reading| reading.lead);
             let is_in_step = shifted.as_ref().is_some_and(|reading| reading.is_in_step);
@@ -182,20 +185,9 @@ impl<'a> Hearing<'a> {
             Candidate { shift, steps, worth: sum - self.price(shift) }
         };
         let mut candidates: Vec<_> = shifts.into_iter().map(candidate).collect();
-        candidates.retain(|candidate| candidate.worth > 0.0 && self.has_room(candidate));
+        candidates.retain(|candidate| candidate.worth > 0.0);
         candidates.sort_by(|a, b| b.worth.total_cmp(&a.worth));
-
         candidates
-    }
-
-    /// Whether the matches of a stretch stay within the stream.
-    fn has_room(&self, candidate: &Candidate) -> bool {
-        /// Each edge of a stretch may have taken in a match of garbage.
-        const STRAYS: usize = 2;
-        let first = self.before.length as i64 + candidate.shift as i64;
-        let is_too_far = |step: &&Step| matches!(step.token, Token::Match { distance, .. } if i64::from(distance) > first + step.offset as i64);
-        self.passage.listing.steps[candidate.steps.clone()].iter().filter(is_too_far).count()
-            <= STRAYS
     }
 
     /// Holds a shift against the others that fit its stretch.
@@ -217,11 +209,8 @@ impl<'a> Hearing<'a> {
             0.0.. if is_filled => Lead::Narrow,
             _ => Lead::None,
         };
-
-        let whole = self.passage.crossing(self.before, best.shift).sum(&(0..steps.end));
-        let reaches_back = !is_in_step && sum(best.shift) - whole < LEAD;
         let scores = [best.worth, rival];
-        Reading { steps, shift: Some(best.shift), scores, lead, is_in_step, reaches_back }
+        Reading { steps, shift: Some(best.shift), scores, lead, is_in_step }
     }
 
     /// A shift that is not clear gives way to the earliest stretch that the inner checks vouch for.
@@ -258,29 +247,28 @@ impl<'a> Hearing<'a> {
     fn trimmed(&self, mut reading: Reading) -> Reading {
         let listing = &self.passage.listing;
         let shift = reading.shift.filter(|_| reading.lead != Lead::None);
-        let scores = self.clues(shift).by_root(reading.steps.end);
-        let edge = spoiled(scores.iter().copied()).max(reading.steps.start);
+        let mut scores = self.clues(shift).by_root(reading.steps.end);
+        if matches!(self.opening, Opening::InStep(_)) && !reading.is_in_step {
+            // The alarm may have been false, so steps that fit as they stand may come before the garbage.
+            let mut fall: Nats = 0.0;
+            for (score, own) in zip(&mut scores, self.clues(Some(0)).by_step(&(0..listing.len()))) {
+                fall = (fall - own).min(FALSE_ALARM);
+                *score += fall.min(0.0);
+                fall = fall.max(0.0);
+            }
+        }
+        let edge = spoiled(scores.into_iter()).max(reading.steps.start);
+        // A boundary that is known needs no margin. Tokens after a header say nothing of those before it.
+        let header = listing.landmarks().find(|step| (1..=edge).contains(step));
+        let is_vouched = shift.is_some() || header.is_none_or(|step| step > reading.steps.start);
         let proven = match self.opening {
-            Opening::Proven(bit) => Some(listing.steps.partition_point(|step| step.bit < bit)),
+            Opening::Proven(bit) if is_vouched => {
+                Some(listing.steps.partition_point(|step| step.bit < bit))
+            }
             _ => None,
         };
-        // Tokens after a header say nothing of the code of those before it.
-        let is_in_first_block =
-            listing.landmarks().all(|step| !(1..=reading.steps.start).contains(&step));
-        let proven = proven.filter(|_| shift.is_some() || is_in_first_block);
-        // A boundary that is known needs no margin, unless garbage between it and the stretch would
-        // spoil the gap's length.
-        let landmarks = listing.landmarks().filter(|step| (1..=edge).contains(step));
-        let mut known =
-            proven.into_iter().chain(landmarks).filter(|&step| step < reading.steps.end);
-        let is_sound = |step: usize| {
-            let mut falls = (step..edge).scan(0.0, |fall, step| {
-                *fall -= scores[step];
-                Some(*fall)
-            });
-            shift.is_none() || falls.all(|fall| fall < ALARM)
-        };
-        reading.steps.start = known.find(|&step| is_sound(step)).unwrap_or(edge);
+        let known = proven.into_iter().chain(header).find(|&step| step < reading.steps.end);
+        reading.steps.start = known.unwrap_or(edge);
         reading
     }
 }

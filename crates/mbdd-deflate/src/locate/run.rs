@@ -83,6 +83,8 @@ pub struct Run<'a> {
     pub walk: Option<Walk<'a>>,
     /// Whether it may have started within damage, or with a wrong code, and has met no header since.
     pub is_unsure: bool,
+    /// The latest falls of the score that were taken for no damage.
+    pub excused: Option<Range<Position>>,
     /// Those of the last step.
     pub early_stops: EarlyStops,
     has_ended: bool,
@@ -105,6 +107,7 @@ impl<'a> Run<'a> {
             weak: Vec::new(),
             walk,
             is_unsure: false,
+            excused: None,
             has_ended: false,
             early_stops: EarlyStops::default(),
         }

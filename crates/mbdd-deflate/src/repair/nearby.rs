@@ -104,14 +104,13 @@ impl Scene {
         critic.overrule(Position(u64::MAX), false);
         critic.read(source, sign)?;
         let earliest = match heed {
-            Heed::Alarm => critic.start_of_damage(0).cursor.bit,
+            Heed::Alarm => critic.start_of_damage().cursor.bit,
             Heed::Errors => listing.steps[noticed].bit.back(ERROR_REACH),
         };
         let first = listing.steps.partition_point(|step| step.bit < earliest).min(noticed);
         let steps = first.saturating_sub(1)..listing.steps.len().min(noticed + 2);
         let block = run.vouched.cursor.block.as_ref().filter(|_| is_error);
         let header = block.map(|block| block.header);
-
         Ok(Some(Self { listing, origin, noticed, steps, heed, critic, header, start }))
     }
 

@@ -47,6 +47,13 @@ impl Clues {
         sums
     }
 
+    /// What each of some steps gives, of the clues within them.
+    pub fn by_step(&self, steps: &Range<usize>) -> Vec<Nats> {
+        let mut sums = vec![0.0; steps.len()];
+        self.within(steps).for_each(|(clue, score)| sums[clue.step - steps.start] += score);
+        sums
+    }
+
     /// The stretch of these steps with the highest sum. Damage after it may hide its start, so that
     /// is sought with fewer and fewer of the steps.
     pub fn best_stretch(&self, Range { start, end }: Range<usize>) -> Stretch {
@@ -54,10 +61,7 @@ impl Clues {
         let with_so_many = |count: usize| {
             let by_root = self.by_root(start + count);
             let first = start + best_run(&by_root[start..]).steps.start;
-            let mut by_step = vec![0.0; end - first];
-            self.within(&(first..end))
-                .for_each(|(clue, score)| by_step[clue.step - first] += score);
-            let steps = first..first + best_run(&by_step).steps.end;
+            let steps = first..first + best_run(&self.by_step(&(first..end))).steps.end;
             Stretch { sum: self.sum(&steps), steps }
         };
         let stretches = halves.take_while(|&count| count > 1).map(with_so_many);

@@ -22,8 +22,6 @@ pub struct Before<'a> {
     pub page: &'a Page,
     /// The page's index of the cut.
     pub cut: usize,
-    /// The bytes from the stream's start to the cut.
-    pub length: u64,
 }
 
 pub struct Passage {
@@ -124,6 +122,7 @@ impl Before<'_> {
         }
         scores
     }
+
     /// The score of a crossing check under a shift.
     pub fn score(&self, check: Check, shift: isize) -> Nats {
         let index = |place: usize| {

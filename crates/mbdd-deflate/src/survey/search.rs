@@ -7,7 +7,7 @@ use crate::{
     decode::{Cursor, Listing, MAX_TOKEN_BITS, Step, Stop, WINDOW},
     error::Result,
     findings::Gap,
-    locate::{Hearing, Lead, Opening, Place, Run, decodes, resynchronise},
+    locate::{Hearing, Lead, Opening, Place, Run, decodes, next_landmark, resynchronise},
     position::{Bit, Position},
     score::{EDGE_RISK, Nats},
     source::Barrier,
@@ -70,12 +70,6 @@ impl Finding {
             let gap = |step| shift.map_or(0, |shift| hearing.gap_before(step, shift) - kept);
             let is_past_cut = |step: usize| listing.steps[step].bit > damage.cut.cursor.bit;
             let step = reading.steps.clone().find(|&step| is_past_cut(step) && gap(step) >= 0)?;
-            // A wrong code may have passed over headers, so the first one is sought afresh.
-            let is_next_block = |first: usize| first <= reading.steps.start && is_past_cut(first);
-            if shift.is_none() && listing.landmarks().any(|first| first > 0 && is_next_block(first))
-            {
-                return None;
-            }
             let Resumption { cursor, gap: open } = Resumption::open(listing.cursor(step), damage);
             let gap = Gap {
                 length: gap(step) as u64,
@@ -148,15 +142,15 @@ impl Survey<'_, '_> {
             finding = self.hear(damage, Cursor { bit, block: Some(block) }, Opening::Adrift)?;
         }
         // The next block's code may be so like this one that most of its tokens make sense.
-        match open {
-            Some(found)
-                if decodes(self.source, self.framing, found.cursor.clone())? != Some(false) =>
-            {
-                let is_unsure = block.is_some_and(|block| !block.has_distinct_code());
-                Ok(Some(self.resume(run, damage, found, is_unsure)))
-            }
-            _ => Ok(None),
+        let Some(found) = open else { return Ok(None) };
+        let header = next_landmark(self.source, self.framing, damage.from)?;
+        if header.is_some_and(|header| header < found.cursor.bit)
+            || decodes(self.source, self.framing, found.cursor.clone())? == Some(false)
+        {
+            return Ok(None);
         }
+        let is_unsure = block.is_some_and(|block| !block.has_distinct_code());
+        Ok(Some(self.resume(run, damage, found, is_unsure)))
     }
 
     /// One of the first bits after a hole starts a token. Once the gap is measured, the runs from
@@ -204,13 +198,14 @@ impl Survey<'_, '_> {
         Ok(Resumption { cursor: Cursor { bit: step.bit, ..cursor }, gap: Gap { length, ..gap } })
     }
 
-    /// The first token after the damage that is in step, and whether those after it end as a block does.
+    /// The first token from a bit on that is in step, and whether those after it end as a block does.
     pub(super) fn first_in_step(
         &mut self,
         damage: &Damage,
+        from: Bit,
     ) -> Result<Option<(Cursor, Option<bool>)>> {
         let Some(block) = &damage.cut.cursor.block else { return Ok(None) };
-        let Some(cursor) = resynchronise(self.source, block, damage.from)? else { return Ok(None) };
+        let Some(cursor) = resynchronise(self.source, block, from)? else { return Ok(None) };
         let ends_well = decodes(self.source, self.framing, cursor.clone())?;
         Ok(Some((cursor, ends_well)))
     }

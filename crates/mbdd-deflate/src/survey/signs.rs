@@ -38,7 +38,7 @@ impl Survey<'_, '_> {
             return Ok(next);
         }
         // With no sign of its end, a last block may still be taken to go on.
-        if let Some((cursor, ends_well)) = self.first_in_step(&damage)?
+        if let Some((cursor, ends_well)) = self.first_in_step(&damage, from)?
             && ends_well.unwrap_or(block.is_last)
         {
             let is_unsure =

@@ -112,7 +112,6 @@ pub fn close_last_gap(
         gap.length += missing;
         gap.is_exact = is_only && !may_be_shifted && (is_alone || !gap.may_hide_end);
         // Amid much garbage some may have gone unseen. Matches that reach across must then agree.
-
         gap.is_disputed = gap.is_exact
             && is_dense
             && gap.length < WINDOW as u64
