@@ -13,6 +13,8 @@ use crate::{
 
 /// No format that is read is known by more of its first bytes.
 pub const SIGNATURE: u64 = 8;
+/// The first bytes of a ZIP archive's last record.
+pub const END_RECORD: &[u8] = b"PK\x05\x06";
 
 /// What a file is taken for.
 #[derive(Clone, Copy)]
@@ -76,16 +78,21 @@ fn is_text(bytes: &[u8]) -> bool {
 /// Whether the last ZIP archive in a file is complete, and starts after other data than text. What
 /// stands before it is then no damage, but the rest of a larger file.
 fn holds_an_archive(sample: &mut Sample) -> io::Result<bool> {
-    /// Where an end record has the size of the directory, and then its offset.
-    const PLACE: Range<u64> = 12..20;
     let mut input = Input::new(&mut *sample.input, sample.holes)?;
     let (mut from, mut start) = (0, None);
-    while let Some(end) = input.find(b"PK\x05\x06", from..input.length())? {
-        let place = input.read(end + PLACE.start..end + PLACE.end)?;
-        let length = place.as_chunks().0.iter().map(|&field| u64::from(u32::from_le_bytes(field)));
-        (from, start) = (end + 1, end.checked_sub(length.sum()));
+    while let Some(end) = input.find(END_RECORD, from..input.length())? {
+        (from, start) = (end + 1, start_of_archive(&mut input, end)?);
     }
     let Some(start @ 1..) = start else { return Ok(false) };
     let before = &sample.head[..start.min(sample.head.len() as u64) as usize];
     Ok(!is_text(before) && input.read(start..start + 4)? == b"PK\x03\x04")
+}
+
+/// Where a ZIP archive starts, by what the end record at this offset says.
+pub fn start_of_archive(input: &mut Input<impl Seekable>, end: u64) -> io::Result<Option<u64>> {
+    /// Where the record has the size of the directory, and then its offset.
+    const PLACE: Range<u64> = 12..20;
+    let place = input.read(end + PLACE.start..end + PLACE.end)?;
+    let fields = place.as_chunks().0.iter().map(|&field| u64::from(u32::from_le_bytes(field)));
+    Ok(end.checked_sub(fields.sum()))
 }

@@ -13,6 +13,7 @@ mod outcome;
 mod recovery;
 mod region_map;
 mod remarks;
+mod repeats;
 mod steps;
 mod transfer;
 mod twin;

@@ -22,7 +22,8 @@ pub struct Outcome {
     pub had_guesses: bool,
     /// The faults that a second look found in a result which had lost nothing.
     pub faults_left: Vec<String>,
-    /// What was undone before all else. The report's offsets are then those of the file as it was sent.
+    /// What was undone before all else. The report's offsets are then those of the file as it was sent,
+    /// but for those of the repeated stretches themselves.
     pub undone: Option<Transfer>,
 }
 

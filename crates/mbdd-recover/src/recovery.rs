@@ -9,7 +9,7 @@ use std::{
 };
 
 use mbdd_archive::Folder;
-use mbdd_damage::{Input, Options, Seekable, Spool};
+use mbdd_damage::{Cause, Input, Options, Seekable};
 
 use crate::{
     Diagnosis, Error, Kind, Outcome, State,
@@ -19,7 +19,7 @@ use crate::{
     kind::has_ending,
     older::{self, Older},
     others, steps,
-    transfer::{self, Undone},
+    transfer::{self, Purpose, Undone},
     twin::Merged,
 };
 
@@ -87,7 +87,7 @@ impl<'a> Recovery<'a> {
 
     /// The format that an input would be read as. One of another format is an error that names it.
     pub fn detect(&self, mut input: impl Read + Seek) -> Result<Kind, Error> {
-        match self.undo(&mut input, false)? {
+        match self.undo(&mut input, Purpose::Name)? {
             Some(mut undone) => self.kind_of(&mut undone.file),
             None => self.kind_of(&mut input),
         }
@@ -111,7 +111,7 @@ impl<'a> Recovery<'a> {
     }
 
     /// A listed hole has lost bytes, so it rules out a transfer that lost none.
-    fn undo(&self, input: &mut dyn Seekable, unwraps: bool) -> Result<Option<Undone>, Error> {
+    fn undo(&self, input: &mut dyn Seekable, purpose: Purpose) -> Result<Option<Undone>, Error> {
         let head =
             Input::new(&mut *input, &[]).and_then(|mut file| file.read(0..2 * detect::SIGNATURE));
         if !self.options.holes.is_empty() {
@@ -120,18 +120,18 @@ impl<'a> Recovery<'a> {
             return Err(Error::Widened);
         }
         let scratch = &self.options.scratch;
-        let is_intact = |file: &mut Spool| {
+        let is_intact = |file: &mut dyn Seekable| {
             let found = Recovery::new().scratch(scratch.clone()).diagnose(file);
             found.is_ok_and(|found| found.state == State::Intact)
         };
-        transfer::undo(input, scratch, unwraps, &is_intact).map_err(Error::Read)
+        transfer::undo(input, scratch, purpose, &is_intact).map_err(Error::Read)
     }
 
     /// Names a file's format and lists its faults. Nothing is written.
     pub fn check(self, input: impl Read + Seek) -> Result<Diagnosis, Error> {
         let mut input = Cancellable::new(input, self.cancel);
-        let diagnosis = self.undo(&mut input, false).and_then(|undone| match undone {
-            Some(Undone { mut file, transfer }) => {
+        let diagnosis = self.undo(&mut input, Purpose::Name).and_then(|undone| match undone {
+            Some(Undone { mut file, transfer, .. }) => {
                 Ok(Diagnosis::of(self.kind_of(&mut file)?.name(), vec![transfer.to_string()]))
             }
             None => self.diagnose(&mut input),
@@ -168,7 +168,7 @@ impl<'a> Recovery<'a> {
     pub fn run(self, input: impl Read + Seek, mut output: impl Write) -> Result<Outcome, Error> {
         self.dispatch(
             input,
-            false,
+            Purpose::Recover,
             |kind, job| with_format!(kind, format => steps::recover(format, job, &mut output)),
         )
     }
@@ -177,7 +177,7 @@ impl<'a> Recovery<'a> {
     pub fn extract(self, input: impl Read + Seek, folder: Folder) -> Result<Outcome, Error> {
         self.dispatch(
             input,
-            true,
+            Purpose::Extract,
             |kind, job| with_format!(kind, format => format.extract(job, folder)),
         )
     }
@@ -185,14 +185,17 @@ impl<'a> Recovery<'a> {
     fn dispatch(
         self,
         input: impl Read + Seek,
-        unwraps: bool,
+        purpose: Purpose,
         act: impl FnOnce(Kind, Job) -> Result<Outcome, Error>,
     ) -> Result<Outcome, Error> {
         let mut input = Cancellable::new(input, self.cancel);
-        let outcome = self.undo(&mut input, unwraps).and_then(|undone| match undone {
-            Some(Undone { mut file, transfer }) => {
+        let outcome = self.undo(&mut input, purpose).and_then(|undone| match undone {
+            Some(Undone { mut file, transfer, repeats }) => {
                 // It is intact, so its own first bytes tell its format.
-                let outcome = Self { kind: None, ..self }.with_older_copies(&mut file, act)?;
+                let mut outcome = Self { kind: None, ..self }.with_older_copies(&mut file, act)?;
+                for repeat in repeats {
+                    outcome.report.pass_over(repeat, Cause::Inserted);
+                }
                 Ok(Outcome { undone: Some(transfer), ..outcome })
             }
             None => self.with_older_copies(&mut input, act),

@@ -1,16 +1,17 @@
 //! Undoing a transfer that has changed a file and lost nothing.
 //!
-//! Each way is tried only where the file's first bytes suggest it, so an intact file costs nothing.
+//! Each way is tried only where the file's bytes suggest it, so an intact file costs next to nothing.
 //! It counts only if the result is then intact by its own checksums.
 
 use std::{
     fmt,
     io::{self, BufRead, BufReader, Read, SeekFrom},
+    ops::Range,
 };
 
 use mbdd_damage::{Input, Scratch, Seekable, Spool};
 
-use crate::{Kind, detect::by_signature};
+use crate::{Kind, detect::by_signature, repeats};
 
 /// No protocol's header for a piece of an upload is longer.
 const MAX_PREFIX: usize = 64;
@@ -25,6 +26,8 @@ pub enum Transfer {
     Prefixed,
     /// It was compressed with gzip once more.
     Wrapped,
+    /// A stretch of it was sent twice.
+    Repeated,
 }
 
 impl fmt::Display for Transfer {
@@ -33,6 +36,7 @@ impl fmt::Display for Transfer {
             Self::Chunked => "a download has left the lengths of HTTP's chunks in it",
             Self::Prefixed => "an upload has put a few bytes before each piece of it",
             Self::Wrapped => "it has been compressed with gzip once more",
+            Self::Repeated => "a stretch of it has been sent twice",
         })
     }
 }
@@ -41,18 +45,29 @@ impl fmt::Display for Transfer {
 pub struct Undone {
     pub file: Spool,
     pub transfer: Transfer,
+    /// The stretches of the input that came for the second time.
+    pub repeats: Vec<Range<u64>>,
+}
+
+/// What a file is wanted for. Each asks for all that those before it do.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Purpose {
+    /// Its format and its state. A repeat leaves the one as it is, and shows as damage.
+    Name,
+    Recover,
+    /// A gzip file in a gzip file is sound, so it is unwrapped only to be extracted.
+    Extract,
 }
 
 fn has_checksums(head: &[u8]) -> bool {
     matches!(by_signature(head), Some(Kind::Gzip | Kind::Zip))
 }
 
-/// A gzip file in a gzip file is sound, so it is unwrapped only if `unwraps`.
 pub fn undo(
     input: &mut dyn Seekable,
     scratch: &Scratch,
-    unwraps: bool,
-    is_intact: &dyn Fn(&mut Spool) -> bool,
+    purpose: Purpose,
+    is_intact: &dyn Fn(&mut dyn Seekable) -> bool,
 ) -> io::Result<Option<Undone>> {
     let head = Input::new(&mut *input, &[])?.read(0..2 * MAX_PREFIX as u64)?;
     let attempt =
@@ -62,11 +77,29 @@ pub fn undo(
             let mut file = scratch.spool();
             input.rewind()?;
             let is_undone = copy(input, &mut file)? && is_intact(&mut file);
-            io::Result::Ok(is_undone.then_some(Undone { file, transfer }))
+            io::Result::Ok(is_undone.then_some(Undone { file, transfer, repeats: Vec::new() }))
         };
     let prefix = (0..head.len().min(MAX_PREFIX)).find(|&start| has_checksums(&head[start..]));
     match prefix {
-        Some(0) if unwraps => attempt(input, Transfer::Wrapped, &unwrap),
+        Some(0) if purpose >= Purpose::Recover => {
+            if purpose == Purpose::Extract
+                && let Some(undone) = attempt(input, Transfer::Wrapped, &unwrap)?
+            {
+                return Ok(Some(undone));
+            }
+            let candidates = repeats::candidates(&mut Input::new(&mut *input, &[])?)?;
+            // Two equal gzip members in a row are sound.
+            if candidates.is_empty() || is_intact(input) {
+                return Ok(None);
+            }
+            for repeats in candidates {
+                let copy = |input: &mut dyn Seekable, file: &mut Spool| skip(input, file, &repeats);
+                if let Some(undone) = attempt(input, Transfer::Repeated, &copy)? {
+                    return Ok(Some(Undone { repeats, ..undone }));
+                }
+            }
+            Ok(None)
+        }
         None | Some(0) => Ok(None),
         Some(length)
             if head[..length].ends_with(b"\r\n") && chunk_length(&head[..length]).is_some() =>
@@ -80,6 +113,15 @@ pub fn undo(
             None => Ok(None),
         },
     }
+}
+
+fn skip(input: &mut dyn Seekable, file: &mut Spool, repeats: &[Range<u64>]) -> io::Result<bool> {
+    let mut done = 0;
+    for repeat in repeats {
+        io::copy(&mut Read::take(&mut *input, repeat.start - done), file)?;
+        done = input.seek(SeekFrom::Start(repeat.end))?;
+    }
+    io::copy(input, file).map(|_| true)
 }
 
 fn unwrap(input: &mut dyn Seekable, file: &mut Spool) -> io::Result<bool> {

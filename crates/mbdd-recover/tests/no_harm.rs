@@ -231,6 +231,40 @@ fn transfers_that_lost_nothing_are_undone() {
     }
 }
 
+/// The stretches reach across the headers of entries and members, and past the reach of any match.
+#[test]
+fn a_stretch_of_any_size_that_was_sent_twice_is_skipped() {
+    let mut files = texts(0);
+    files.insert(1, ("noise".into(), random_bytes(150_000, 1)));
+    let mut tar = Vec::new();
+    recovery().bytes(&tarball(&files), &mut tar).unwrap();
+    let members = tar.chunks(20_000).flat_map(gzip).collect();
+    let [deflated, stored] =
+        [CompressionMethod::Deflated, CompressionMethod::Stored].map(|method| zip(&files, method));
+    for (good, sizes) in [
+        (tarball(&texts(0)), &[1, 3][..]),
+        (members, &[5000, 140_000]),
+        (deflated, &[8, 777, 140_000]),
+        (stored, &[8, 777, 140_000]),
+    ] {
+        let (whole, at) = (verified(recovery(), &good), good.len() - 3000);
+        assert!(whole.len() >= 4);
+        for &size in sizes {
+            let file = [&good[..at], &good[at - size..]].concat();
+            assert!(verified(recovery(), &file) == whole, "{size}");
+            let unused = run(recovery(), &file).unwrap().0.report.unused;
+            assert_eq!(unused[0].range.end - unused[0].range.start, size as u64);
+        }
+    }
+}
+
+#[test]
+fn two_equal_members_are_no_repeat() {
+    let (plain, mut saved) = (prose(30_000, 1), Vec::new());
+    let outcome = recovery().bytes(&gzip(&plain).repeat(2), &mut saved).unwrap();
+    assert!(outcome.undone.is_none() && saved == plain.repeat(2));
+}
+
 #[test]
 fn a_flipped_bit_in_a_stored_entry_is_undone() {
     let mut file = Format::StoredZip.file(0);
