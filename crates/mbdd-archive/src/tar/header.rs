@@ -99,12 +99,15 @@ pub fn likeness(block: &Block) -> Likeness {
             }
         }
     }
-    let name = || block[NAME].iter().filter_map(|cell| cell.decoded());
-    let has_text_after_end = name().skip_while(|&byte| byte != 0).any(|byte| byte != 0);
     let has_magic = block[MAGIC].iter().map(|cell| cell.decoded()).eq(b"ustar".map(Some));
+    if has_magic && digits >= 4 {
+        return Likeness::Sure;
+    }
+    let name = block[NAME].iter().filter_map(|cell| cell.decoded());
+    let has_text_after_end = name.skip_while(|&byte| byte != 0).any(|byte| byte != 0);
     let has_guessed_magic =
         !has_magic && block[MAGIC].iter().map(|cell| cell.get()).eq(b"ustar".map(Some));
-    if (digits > 0 || has_guessed_magic) && checksum_passes(block) || has_magic && digits >= 4 {
+    if (digits > 0 || has_guessed_magic) && checksum_passes(block) {
         Likeness::Sure
     } else if has_guessed_magic {
         Likeness::Likely
@@ -135,11 +138,22 @@ pub fn number(cells: &[Cell]) -> Option<u64> {
 
 /// The stated checksum less the sum of the bytes that are not lost.
 fn shortfall(block: &Block) -> Option<i64> {
-    let value = |(at, cell): (usize, &Cell)| {
-        i64::from(if CHECKSUM.contains(&at) { b' ' } else { cell.get().unwrap_or(0) })
-    };
-    let stated = number(&block[CHECKSUM]).or_else(|| number(&block[CHECKSUM_DIGITS]))?;
-    Some(stated as i64 - block.iter().enumerate().map(value).sum::<i64>())
+    shortfall_of(&block.map(|cell| cell.get().unwrap_or(0)), &block[CHECKSUM])
+}
+
+fn shortfall_of(bytes: &[u8; BLOCK], field: &[Cell]) -> Option<i64> {
+    let sum = |bytes: &[u8]| bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>();
+    let stated = number(field).or_else(|| number(&field[..CHECKSUM_DIGITS.len()]))?;
+    // The checksum's own field counts as spaces.
+    let spaces = u32::from(b' ') * CHECKSUM.len() as u32;
+    Some(stated as i64 - i64::from(sum(bytes) - sum(&bytes[CHECKSUM]) + spaces))
+}
+
+/// The same as [`checksum_passes`] where no byte is lost, and much quicker.
+pub fn is_sound_header(bytes: &[u8; BLOCK]) -> bool {
+    let cell = |&byte| Cell { byte, standing: Standing::Unverified };
+    let field: Vec<Cell> = bytes[CHECKSUM].iter().map(cell).collect();
+    shortfall_of(bytes, &field) == Some(0)
 }
 
 pub fn checksum_passes(block: &Block) -> bool {

@@ -4,7 +4,7 @@ use mbdd_damage::Standing;
 use mbdd_deflate::{Structure, Unit};
 
 use super::{
-    header::{BLOCK, Cell, KIND, Likeness, MAGIC, checksum_passes, likeness, stated_size},
+    header::{BLOCK, Cell, KIND, Likeness, MAGIC, is_sound_header, likeness, stated_size},
     sparse::GNU_SPARSE,
 };
 
@@ -43,7 +43,7 @@ impl Structure for Tar {
     }
 
     fn passes(&self, header: &[u8; BLOCK]) -> bool {
-        checksum_passes(&header.map(Some).map(cell))
+        is_sound_header(header)
     }
 
     fn shows_few_bytes(&self, file: &[u8]) -> bool {
