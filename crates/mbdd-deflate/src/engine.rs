@@ -206,8 +206,9 @@ impl<'a> Engine<'a> {
         let has_checksum = framing.trailer(&blank_trailer).checksum.is_some();
         if lost_from.is_none() && self.source.holes_in(bytes).is_empty() && has_checksum {
             let (source, inflater) = (&mut self.source, &mut self.inflater);
-            let workshop = Workshop::new(source, framing, inflater, &mut self.windows, first);
-            if let Some(plan) = workshop.repair(&findings)? {
+            let workshop =
+                Workshop::new(source, framing, inflater, &mut self.windows, &findings, first);
+            if let Some(plan) = workshop.repair()? {
                 return Ok(Some(plan));
             }
         }

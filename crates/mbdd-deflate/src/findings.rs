@@ -128,7 +128,6 @@ impl Piece {
 
 #[derive(Default)]
 pub struct Findings {
-    /// They stop at the first gap.
     pub bookmarks: Bookmarks,
     pub pieces: Vec<Piece>,
     /// The input that gives no output.

@@ -8,7 +8,7 @@ mod token;
 mod window;
 
 pub use block::{Block, Body, MAX_HEADER_BITS};
-pub use cursor::{Cursor, Stop};
+pub use cursor::{Cursor, Sink, Stop};
 pub use listing::{Listing, Step};
 pub use syntax::block_syntax;
 pub use token::{MAX_MATCH, MAX_TOKEN_BITS, Token};

@@ -47,11 +47,10 @@ impl Objection {
         }
         let (mut breaches, mut contents, mut places) = (0.0, 0.0, Vec::new());
         for &(clue, score) in clues.0.iter().filter(|(clue, _)| clue.root < steps) {
-            let kind = clue.check.kind();
-            if Model::is_breach(kind, score) {
+            if Model::is_breach(score) {
                 breaches += score;
                 places.push(clue.step);
-            } else if !kind.is_habit() {
+            } else if !clue.check.kind().is_habit() {
                 contents += score;
             }
         }
@@ -69,35 +68,37 @@ impl Objection {
         let reading = hearing.reading.as_ref().filter(|reading| reading.shift.is_some());
         let is_in_step = reading.is_some_and(|reading| reading.is_in_step);
         let is_clear = reading.is_some_and(|reading| reading.lead == Lead::Clear);
-        // The model learns while it is muted, and soon knows new contents.
-        let most = if is_in_step { usize::MAX } else { alarm + UNNOTICED_TOKENS };
 
         // If the habit holds for long after the alarm, any damage lies further on, and will raise its own.
         let calm = self.failure.saturating_sub(UNNOTICED_TOKENS);
         if profile.takes_longest && calm > alarm {
-            return Some(Excuse { steps: calm.min(self.steps).min(most), weakness: None });
+            return Some(Excuse { steps: calm.min(self.steps), weakness: None });
         }
         // Tokens that are out of place soon break a habit, if there is one.
         let has_breach = self.breaches < 0.0;
         let is_borne_out = is_clear || has_breach || profile.stops_early;
         let is_shifted = reading.is_some() && !is_in_step && is_borne_out;
         // Contents change at any byte, and some compressors drop a habit for a while. So only the two
-        // together show garbage. If it has moved nothing, a warning does as well as a cut.
+        // together show garbage. It seldom keeps the length, so the breaches must then be dense too.
+        let is_steep = |sum: Nats| sum <= -ALARM.max(GARBAGE_SLOPE * self.steps as Nats);
         let has_moved_nothing = is_clear && reading.is_some_and(|reading| reading.shift == Some(0));
         let is_garbage = self.breaches <= -ALARM && self.contents <= -ALARM;
-        if is_shifted || (is_garbage && !has_moved_nothing) {
+        if is_shifted || (is_garbage && (!has_moved_nothing || is_steep(self.breaches))) {
             return None;
         }
-        let is_steep = self.contents <= -ALARM.max(GARBAGE_SLOPE * self.steps as Nats);
         let weakness = match has_breach {
             true if is_in_step && is_clear => Some(Weakness::Suspect),
             true => Some(Weakness::Unsure),
-            false if is_in_step || !profile.stops_early => is_steep.then_some(Weakness::Thin),
+            false if is_in_step || !profile.stops_early => {
+                is_steep(self.contents).then_some(Weakness::Thin)
+            }
             false => Some(Weakness::Thin),
         };
         // The last tokens of garbage may have scored well.
         let far_edge = reading.filter(|_| is_in_step).map_or(0, |reading| reading.steps.start);
         let steps = far_edge.clamp(self.steps, self.steps + UNNOTICED_TOKENS);
+        // The model learns while it is muted, and soon knows new contents.
+        let most = if is_in_step { steps } else { alarm + UNNOTICED_TOKENS };
         Some(Excuse { steps: steps.min(most), weakness })
     }
 }

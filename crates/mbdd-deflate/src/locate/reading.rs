@@ -42,6 +42,8 @@ const HORIZONS: Range<usize> = 1 << 9..2 * WINDOW;
 pub enum Opening {
     /// It follows the cut, so there may be no damage at all. The alarm came so many bytes later.
     InStep(usize),
+    /// It follows the cut, and so many bytes later the stream cannot go on as it stands.
+    Broken(usize),
     /// Garbage comes before it, and may go on.
     Adrift,
     /// The damage is known to end before it, and the tokens are in step from this bit on.
@@ -155,7 +157,7 @@ impl<'a> Hearing<'a> {
     /// alarm cannot show it to be false.
     fn witnesses(&self, shift: isize) -> Range<usize> {
         let first = match (self.opening, shift) {
-            (Opening::InStep(alarm), 0) => alarm,
+            (Opening::InStep(alarm) | Opening::Broken(alarm), 0) => alarm,
             _ => (-shift).max(0) as usize,
         };
         self.passage.listing.step_at(first)..self.passage.listing.len()

@@ -3,6 +3,7 @@
 //! Each method proposes changes, and only the checksum accepts one.
 
 mod nearby;
+mod size;
 mod splice;
 mod weights;
 
@@ -10,7 +11,7 @@ use crate::{
     bookmark::Bookmark,
     decode::Window,
     error::Result,
-    findings::Findings,
+    findings::{Findings, Gap},
     framing::Framing,
     plan::{Plan, Repair},
     position::{Bit, Byte},
@@ -19,7 +20,7 @@ use crate::{
     verify::{Agreement, Inflater},
 };
 use nearby::{Heed, Scene};
-use splice::Splice;
+use splice::{Scope, Splice};
 
 /// Each method may decode this many bits for each bit of the stream, within the bounds below.
 const EFFORT_PER_BIT: u64 = 1 << 11;
@@ -27,8 +28,8 @@ const MAX_EFFORT: u64 = 1 << 28;
 /// All methods together may decode so many bits, and the whole stream so many times more.
 const TOTAL_EFFORT: u64 = 1 << 30;
 const TOTAL_PASSES: u64 = 3;
-/// A method may try so many changes in any case.
-const FREE_TRIES: u64 = 2;
+/// In a large stream only so many changes get further than the first trial. In noise, thousands pass that.
+const MAX_DEAR_CHANGES: usize = 16;
 /// More places than this are not one flipped bit, or a few lost CRs and spare sectors.
 const MAX_SPLICES: usize = 256;
 
@@ -38,12 +39,11 @@ pub struct Workshop<'a, 'b> {
     framing: &'a dyn Framing,
     inflater: &'a mut Inflater,
     windows: &'a mut [Window; 2],
+    findings: &'a Findings,
     /// Of the stream.
     start: Byte,
     /// Where the search for a sign of damage starts.
     bookmark: Bookmark,
-    /// The survey's first cut. Signs before it are the compressor's quirks.
-    first_cut: Option<Byte>,
     /// The changes that the checksum has been asked about. Each had its chance to pass falsely.
     tries: u64,
     /// The count of decoded bits at which repair is given up.
@@ -52,58 +52,39 @@ pub struct Workshop<'a, 'b> {
 
 type Method<'a, 'b> = fn(&mut Workshop<'a, 'b>) -> Result<Option<Plan>>;
 
-/// The work that one method may do.
-struct Effort {
-    until: u64,
-    free_until: u64,
-}
-
 impl<'a, 'b> Workshop<'a, 'b> {
     pub fn new(
         source: &'a mut Source<'b>,
         framing: &'a dyn Framing,
         inflater: &'a mut Inflater,
         windows: &'a mut [Window; 2],
+        findings: &'a Findings,
         start: Byte,
     ) -> Self {
         let bits = 8 * source.limit().since(start);
         let deadline = source.budget.spent() + TOTAL_EFFORT + TOTAL_PASSES * bits;
         let bookmark = Bookmark::at_start(start.first_bit());
-        Self {
-            source,
-            framing,
-            inflater,
-            windows,
-            start,
-            bookmark,
-            first_cut: None,
-            tries: 0,
-            deadline,
-        }
+        Self { source, framing, inflater, windows, findings, start, bookmark, tries: 0, deadline }
     }
 
     fn is_large(&self) -> bool {
         self.source.limit().since(self.start) > weights::MAX_INPUT
     }
 
-    fn is_exhausted(&self) -> bool {
-        self.source.budget.is_exhausted() || self.source.budget.spent() > self.deadline
-    }
-
     /// Tries the methods, the cheapest first.
-    pub fn repair(mut self, findings: &Findings) -> Result<Option<Plan>> {
-        let is_located = findings.gaps().next().is_some();
-        self.first_cut =
-            findings.unused.first().filter(|_| is_located).map(|(bytes, _)| bytes.start);
-        if is_located && self.is_large() {
-            self.bookmark = findings.bookmarks.older.clone().unwrap_or(self.bookmark);
-        }
-        let methods: &[Method<'a, 'b>] = match (self.is_large(), is_located) {
-            // Each try inflates all of a large stream, and only the habit can pick few enough.
-            (true, true) if findings.profile.takes_longest => {
-                &[Self::flip_near_alarm, Self::splice_near_alarms]
+    pub fn repair(mut self) -> Result<Option<Plan>> {
+        let Findings { bookmarks, profile, .. } = self.findings;
+        let is_cut = self.findings.gaps().next().is_some();
+        let methods: &[Method<'a, 'b>] = match &bookmarks.first_sign {
+            None if self.is_large() => &[],
+            Some(sign) if self.is_large() => {
+                self.bookmark = sign.before.clone().unwrap_or(self.bookmark);
+                match profile.takes_longest {
+                    true => &[Self::flip_near_alarm, Self::splice_near_alarms],
+                    false => &[Self::flip_near_error, Self::splice_near_errors],
+                }
             }
-            (_, true) => &[
+            _ if is_cut => &[
                 Self::flip_near_alarm,
                 Self::splice_near_alarms,
                 Self::flip_anywhere,
@@ -112,8 +93,7 @@ impl<'a, 'b> Workshop<'a, 'b> {
                 Self::splice_anywhere,
             ],
             // The survey found no error and no bytes out of place, so any alarm is likely a false one.
-            (true, false) => &[Self::flip_near_alarm],
-            (false, false) => &[
+            _ => &[
                 Self::flip_anywhere,
                 Self::splice_anywhere,
                 Self::flip_near_alarm,
@@ -121,7 +101,7 @@ impl<'a, 'b> Workshop<'a, 'b> {
             ],
         };
         for method in methods {
-            if self.is_exhausted() {
+            if self.is_past(self.deadline) {
                 break;
             }
             if let Some(plan) = method(&mut self)? {
@@ -150,12 +130,24 @@ impl<'a, 'b> Workshop<'a, 'b> {
     fn scene(&mut self, heed: Heed) -> Result<Option<Scene>> {
         let window = &mut self.windows[0];
         let first = self.bookmark.open(window);
-        Scene::find(self.source, self.framing, window, first, self.first_cut, heed)
+        // Signs before the survey's are the compressor's quirks.
+        let sign = self.findings.bookmarks.first_sign.as_ref();
+        let from = sign.map_or(self.start, |sign| sign.byte);
+        Scene::find(self.source, self.framing, window, first, from, heed)
     }
 
     fn flip_nearby(&mut self, heed: Heed) -> Result<Option<Plan>> {
         let Some(scene) = self.scene(heed)? else { return Ok(None) };
-        let flips = scene.promising_flips(self.source, self.framing, self.windows)?;
+        let mut flips = scene.promising_flips(self.source, self.framing, self.windows)?;
+        if self.is_large() {
+            // A flip can put the tokens after a few bytes of garbage back in place, but the garbage stays.
+            let likeliest = std::mem::take(&mut flips).into_iter().take(MAX_DEAR_CHANGES);
+            for bit in likeliest {
+                self.source.flip(Some(bit));
+                flips.extend((!scene.has_breach(self.source)?).then_some(bit));
+            }
+            self.source.flip(None);
+        }
         self.first_flip_that_passes(flips)
     }
 
@@ -170,9 +162,9 @@ impl<'a, 'b> Workshop<'a, 'b> {
     }
 
     fn first_flip_that_passes(&mut self, flips: Vec<Bit>) -> Result<Option<Plan>> {
-        let effort = self.effort();
+        let deadline = self.deadline_of_method();
         for bit in flips {
-            if self.has_spent(&effort) {
+            if self.is_past(deadline) {
                 break;
             }
             if let Some(plan) = self.try_with(Some(bit))? {
@@ -186,20 +178,21 @@ impl<'a, 'b> Workshop<'a, 'b> {
     fn splice_nearby(&mut self, heed: Heed) -> Result<Option<Plan>> {
         let may_lack_crs = splice::may_lack_crs(self.source, self.start)?;
         let is_large = self.is_large();
+        // Spare bytes lie in the gaps, if those are all measured.
+        let spare = |gap: &Gap| (is_large && gap.is_exact && !gap.is_disputed).then_some(gap.input);
+        let spares: Option<Vec<u64>> = self.findings.gaps().map(spare).collect();
+        let most_spare = spares.into_iter().flatten().max().unwrap_or(u64::MAX);
+        let scope = Scope { may_lack_crs, is_large, most_spare };
         for _ in 0..MAX_SPLICES {
             let Some(scene) = self.scene(heed)? else { break };
-            let splices = scene.promising_splices(
-                self.source,
-                self.framing,
-                self.windows,
-                may_lack_crs,
-                is_large,
-            )?;
+            let mut splices =
+                scene.promising_splices(self.source, self.framing, self.windows, scope)?;
+            splices.truncate(if is_large { MAX_DEAR_CHANGES } else { usize::MAX });
             if let Some(plan) = self.first_splice_that_passes(&splices)? {
                 return Ok(Some(plan));
             }
             match splices.first() {
-                Some(best) if !self.is_exhausted() => best.apply(self.source),
+                Some(best) if !self.is_past(self.deadline) => best.apply(self.source),
                 _ => break,
             }
         }
@@ -214,9 +207,9 @@ impl<'a, 'b> Workshop<'a, 'b> {
     }
 
     fn first_splice_that_passes(&mut self, splices: &[Splice]) -> Result<Option<Plan>> {
-        let effort = self.effort();
+        let deadline = self.deadline_of_method();
         for splice in splices {
-            if self.has_spent(&effort) {
+            if self.is_past(deadline) {
                 break;
             }
             splice.apply(self.source);
@@ -231,10 +224,13 @@ impl<'a, 'b> Workshop<'a, 'b> {
 
     /// Inflates the whole stream with the source's edits, and this bit flipped.
     fn try_with(&mut self, flipped: Option<Bit>) -> Result<Option<Plan>> {
-        self.tries += 1;
-
         self.source.flip(flipped);
-        let stream = self.inflater.check(self.source, self.framing, self.start)?;
+        let mut stream = None;
+        if !self.is_large() || size::fits(self.source, self.framing, &self.bookmark, self.findings)?
+        {
+            self.tries += 1;
+            stream = self.inflater.check(self.source, self.framing, self.start)?;
+        }
         self.source.flip(None);
         // The trailer must be as it stands, or the checksum would have more chances to pass.
         let stream = stream.filter(|stream| stream.agreement() == Some(Agreement::Full));
@@ -244,14 +240,14 @@ impl<'a, 'b> Workshop<'a, 'b> {
         }))
     }
 
-    fn effort(&self) -> Effort {
+    /// The count of decoded bits at which a method that starts now gives up.
+    fn deadline_of_method(&self) -> u64 {
         let bits = 8 * self.source.limit().since(self.start);
-        let until = self.source.budget.spent() + (EFFORT_PER_BIT * bits).min(MAX_EFFORT);
-        Effort { until, free_until: self.tries + FREE_TRIES }
+        self.source.budget.spent() + (EFFORT_PER_BIT * bits).min(MAX_EFFORT)
     }
 
-    fn has_spent(&self, effort: &Effort) -> bool {
-        let budget = &self.source.budget;
-        self.is_exhausted() || (budget.spent() > effort.until && self.tries >= effort.free_until)
+    fn is_past(&self, deadline: u64) -> bool {
+        self.source.budget.is_exhausted()
+            || self.source.budget.spent() > deadline.min(self.deadline)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, ops::Range};
 
-use super::splice::{self, Splice};
+use super::splice::{self, Scope, Splice};
 use crate::{
     decode::{Cursor, Listing, MAX_HEADER_BITS, REACH, Stop, WINDOW, Window},
     error::Result,
@@ -67,13 +67,13 @@ struct Outcome {
 }
 
 impl Scene {
-    /// `None` if the stream has no sign of this kind.
+    /// `None` if the stream has no sign of this kind. Early stops count only `from` a byte on.
     pub fn find(
         source: &mut Source,
         framing: &dyn Framing,
         window: &mut Window,
         first: Cursor,
-        first_cut: Option<Byte>,
+        from: Byte,
         heed: Heed,
     ) -> Result<Option<Self>> {
         let start = first.bit.whole_byte();
@@ -81,7 +81,7 @@ impl Scene {
         let mut stops: Vec<Position> = Vec::new();
         let is_error = loop {
             let sign = run.step(source, window)?;
-            let is_due = first_cut.is_none_or(|cut| run.cursor.bit.byte() >= cut);
+            let is_due = run.cursor.bit.byte() >= from;
             stops.extend(run.early_stops.places.iter().filter(|_| heed == Heed::Alarm && is_due));
             match sign {
                 _ if stops.len() >= CLUSTER => break false,
@@ -149,8 +149,7 @@ impl Scene {
         source: &mut Source,
         framing: &dyn Framing,
         windows: &mut [Window; 2],
-        may_lack_crs: bool,
-        is_large: bool,
+        scope: Scope,
     ) -> Result<Vec<Splice>> {
         let last = self.listing.steps[self.steps.end - 1].bit.byte();
         let floor = self.start.max(Byte(source.edits().end()));
@@ -163,9 +162,10 @@ impl Scene {
         for step in steps.rev().take(MAX_FLIPS as usize / 8) {
             let bits = self.bits_of(step, source);
             for at in (bits.start.whole_byte().0..bits.end.whole_byte().0).map(Byte) {
-                for splice in splice::at(source, at, may_lack_crs)? {
+                for splice in splice::at(source, at, scope)? {
                     let is_removal = matches!(splice, Splice::Remove { .. });
-                    let enough = if is_removal && is_large { TRIAL_BYTES } else { PROGRESS_BYTES };
+                    let enough =
+                        if is_removal && scope.is_large { TRIAL_BYTES } else { PROGRESS_BYTES };
                     if (is_removal && step < self.steps.start) || source.budget.is_exhausted() {
                         continue;
                     }
@@ -178,6 +178,21 @@ impl Scene {
         }
         splices.sort_by_key(|&(outcome, _)| outcome);
         Ok(splices.into_iter().map(|(_, splice)| splice).collect())
+    }
+
+    /// Whether a token around the sign breaks a firm habit, in the stream as it is now changed.
+    pub fn has_breach(&self, source: &mut Source) -> Result<bool> {
+        let first = self.steps.start;
+        let bytes = (self.position(self.noticed) - self.position(first)) as usize;
+        let scores = self.scores(source, first, bytes + RANKED_BYTES)?;
+        Ok(scores.into_iter().any(Model::is_breach))
+    }
+
+    /// Those of the checks of so many bytes from a step on.
+    fn scores(&self, source: &mut Source, step: usize, bytes: usize) -> Result<Vec<Nats>> {
+        let listing = Listing::read(source, self.cursor(step), bytes)?;
+        let before = self.critic.before(self.position(step).min(self.critic.place.position));
+        Ok(before.try_out(0, &listing.steps[..listing.len()]))
     }
 
     fn position(&self, step: usize) -> Position {
@@ -247,9 +262,7 @@ impl<'a> Bench<'a> {
         if progress < enough {
             return Ok(None);
         }
-        let listing = Listing::read(source, scene.cursor(step), RANKED_BYTES)?;
-        let before = scene.critic.before(position.min(scene.critic.place.position));
-        let scores = before.try_out(0, &listing.steps[..listing.len()]);
+        let scores = scene.scores(source, step, RANKED_BYTES)?;
         let gain: Nats = scores.into_iter().filter(|&score| score < 0.0).sum();
         Ok(Some(Outcome { progress: Reverse(progress), gain: Reverse(gain as i32) }))
     }

@@ -1,6 +1,8 @@
 //! Damage that moves bytes: spare sectors, and CRs that a transfer in text mode has dropped.
 
-use std::{collections::HashMap, ops::Range};
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
 
 use crate::{error::Result, position::Byte, source::Source};
 
@@ -31,23 +33,38 @@ impl Splice {
     }
 }
 
+/// Which splices are worth a try in a stream.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    pub may_lack_crs: bool,
+    pub is_large: bool,
+    /// The most bytes that may have been inserted in one place.
+    pub most_spare: u64,
+}
+
 /// Whether no CRLF is left in the stream.
 pub fn may_lack_crs(source: &mut Source, start: Byte) -> Result<bool> {
     Ok(source.find(b"\r\n", start..source.limit())?.is_none())
 }
 
 /// The splices that could be made at a byte.
-pub fn at(source: &mut Source, at: Byte, may_lack_crs: bool) -> Result<Vec<Splice>> {
+pub fn at(source: &mut Source, at: Byte, scope: Scope) -> Result<Vec<Splice>> {
     if at.0 < source.edits().end() {
         return Ok(Vec::new());
     }
     let mut splices = Vec::new();
     // After an edit, this LF may have its CR already.
-    if may_lack_crs && at.0 > source.edits().end() && source.bytes(at..at + 1)? == Some(b"\n") {
+    if scope.may_lack_crs && at.0 > source.edits().end() && source.bytes(at..at + 1)? == Some(b"\n")
+    {
         splices.push(Splice::InsertCr { at });
     }
     let mut lengths = SPARE_LENGTHS.to_vec();
-    lengths.retain(|&length| at + length <= source.limit());
+    lengths.retain(|&length| length <= scope.most_spare && at + length <= source.limit());
+    // A few bytes may stand twice by chance anywhere, so only here are they a sign.
+    if let Some(bytes) = source.bytes(at..at + 2 * PRINT as u64)? {
+        let is_twice = |&length: &usize| bytes[length..].starts_with(&bytes[..length]);
+        lengths.extend((1..PRINT).filter(is_twice).map(|length| length as u64));
+    }
     splices.extend(lengths.into_iter().map(|length| Splice::Remove { at, length }));
     Ok(splices)
 }
@@ -67,7 +84,7 @@ fn repetitions(source: &mut Source, range: Range<Byte>) -> Result<Vec<Splice>> {
     let Some(bytes) = source.bytes(range.start..range.end.max(range.start))? else {
         return Ok(Vec::new());
     };
-    let (mut latest, mut splices, mut done) = (HashMap::new(), Vec::new(), 0);
+    let (mut latest, mut splices, mut done) = (FxHashMap::default(), Vec::new(), 0);
     for (second, print) in bytes.windows(PRINT).enumerate() {
         let Some(first) = latest.insert(print, second).filter(|_| second >= done) else { continue };
         let length = second - first;

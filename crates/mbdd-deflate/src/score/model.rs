@@ -136,9 +136,9 @@ impl Model {
         std::array::from_fn(|mark| self.worth(kind, mark))
     }
 
-    /// Whether a check with this score breaks a firm habit.
-    pub fn is_breach(kind: Kind, score: Nats) -> bool {
-        kind.is_habit() && score <= FIRM
+    /// Whether a check with this score breaks a firm habit. No check of the contents scores so low.
+    pub fn is_breach(score: Nats) -> bool {
+        score <= FIRM
     }
 
     pub fn profile(&self) -> Profile {

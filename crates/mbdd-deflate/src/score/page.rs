@@ -12,6 +12,8 @@ pub const FIRST_STAND_IN: Cell = 256;
 const SHORT_MATCH: u32 = 6;
 /// The nearer copies that are looked at. In a run of one byte, every place is one.
 const MAX_COPIES: usize = 16;
+/// Only so many first bytes of a match are sought. For more, `memmem` takes long to set up.
+const MAX_SOUGHT: usize = 32;
 
 /// Where a byte stands in its token.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -127,7 +129,9 @@ impl Page {
     pub fn nearer(&self, source: Range<usize>, end: usize) -> Option<Nearer> {
         let text = self.cells.get(source.clone()).filter(|text| !text.contains(&LOST))?;
         let first = source.start + 1;
-        let finds = memmem::find_iter(self.low_bytes.get(first..end)?, &self.low_bytes[source]);
+        let head = &self.low_bytes[source.start..source.end.min(source.start + MAX_SOUGHT)];
+        let last = (end + head.len()).checked_sub(text.len())?;
+        let finds = memmem::find_iter(self.low_bytes.get(first..last)?, head);
         let places = finds.take(MAX_COPIES).map(|find| first + find);
         let mut nearer = Nearer::Nowhere;
         for place in places.filter(|&place| self.cells[place..].starts_with(text)) {

@@ -53,7 +53,8 @@ impl Survey<'_, '_> {
     fn on_fall(&mut self, run: &mut Run, cause: Cause, is_certain: bool) -> Result<Next> {
         let Place { cursor: first, position: start } = self.critic.start_of_damage();
         let (before, alarm) = (self.critic.before(start), self.critic.place.position);
-        let opening = Opening::InStep((alarm - start) as usize);
+        let bytes = (alarm - start) as usize;
+        let opening = if is_certain { Opening::Broken(bytes) } else { Opening::InStep(bytes) };
         let hearing = Hearing::hold(self.source, before, first.bit, first.clone(), opening)?;
         let objection = Objection::new(&hearing);
         log::debug!("the score falls at byte {}: {objection:?}", first.bit.byte().0);
@@ -67,6 +68,9 @@ impl Survey<'_, '_> {
             let end = fall.place(steps).position.max(alarm);
             let is_in_step = fall.hearing.reading.is_some_and(|reading| reading.is_in_step);
             weakness.into_iter().for_each(|weakness| run.note(start..end, weakness));
+            if matches!(weakness, Some(Weakness::Suspect | Weakness::Unsure)) {
+                self.findings.bookmarks.note_breach(first.bit.byte());
+            }
             run.excused = Some(earliest..end);
             self.critic.overrule(end, is_in_step);
             return Ok(Next::Follow);

@@ -159,9 +159,8 @@ impl<'a, 'b> Survey<'a, 'b> {
         }
         match sign {
             None => {
-                if self.findings.pieces.is_empty() {
-                    self.findings.bookmarks.follow(&run.cursor, self.window);
-                }
+                let offset = Offset(self.length_with(run));
+                self.findings.bookmarks.follow(&run.cursor, offset, self.window);
                 Ok(Next::Follow)
             }
             Some(Sign::Error) => self.on_error(run, Cause::Undecodable),

@@ -91,6 +91,7 @@ impl Survey<'_, '_> {
             damage.cut.cursor.bit.byte().0,
             damage.cause.explanation()
         );
+        self.findings.bookmarks.note_cut(damage.cut.cursor.bit.byte());
         self.keep(run, damage.cut.position);
         self.window.truncate(damage.cut.position);
     }

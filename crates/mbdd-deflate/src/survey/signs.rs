@@ -64,7 +64,7 @@ impl Survey<'_, '_> {
         Ok((trailer, trailer.and_then(|trailer| trailer.missing(self.length_with(run)))))
     }
 
-    fn length_with(&self, run: &Run) -> u64 {
+    pub(super) fn length_with(&self, run: &Run) -> u64 {
         self.findings.length() + (self.window.position() - run.start.position)
     }
 
@@ -123,6 +123,7 @@ impl Survey<'_, '_> {
             run.note(run.vouched.position..end, Weakness::Unsure);
         }
         self.keep(run, end);
+        self.findings.bookmarks.note_cut(run.cursor.bit.byte());
         self.findings.push_gap(Gap::open(0));
         self.findings.unused.push((run.cursor.bit.byte()..limit, Cause::CutOff));
         self.findings.end = limit;
