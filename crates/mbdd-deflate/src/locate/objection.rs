@@ -58,7 +58,12 @@ impl Objection {
         places.sort_unstable();
         let close = places.windows(2).find(|pair| pair[1] - pair[0] < UNNOTICED_TOKENS);
         let far_edge = hearing.reading.as_ref().map_or(all, |reading| reading.steps.start);
-        let failure = close.map_or(far_edge, |pair| pair[0].min(far_edge));
+        let is_placed = hearing.reading.as_ref().is_some_and(|reading| reading.shift.is_some());
+        let failure = match close {
+            // Only a shift shows that tokens which break nothing come after garbage.
+            Some(pair) if !is_placed => pair[0],
+            _ => close.map_or(far_edge, |pair| pair[0].min(far_edge)),
+        };
         Self { breaches, contents, steps, failure }
     }
 
@@ -80,22 +85,23 @@ impl Objection {
         let is_shifted = reading.is_some() && !is_in_step && is_borne_out;
         // Contents change at any byte, and some compressors drop a habit for a while. So only the two
         // together show garbage. It seldom keeps the length, so the breaches must then be dense too.
-        let is_steep = |sum: Nats| sum <= -ALARM.max(GARBAGE_SLOPE * self.steps as Nats);
+        let is_steep = |sum: Nats, steps: usize| sum <= -ALARM.max(GARBAGE_SLOPE * steps as Nats);
+        let far_edge = reading.filter(|_| is_in_step).map_or(0, |reading| reading.steps.start);
         let has_moved_nothing = is_clear && reading.is_some_and(|reading| reading.shift == Some(0));
-        let is_garbage = self.breaches <= -ALARM && self.contents <= -ALARM;
-        if is_shifted || (is_garbage && (!has_moved_nothing || is_steep(self.breaches))) {
+        let is_dense = !has_moved_nothing || is_steep(self.breaches, far_edge);
+        let is_garbage = self.breaches <= -ALARM && self.contents <= -ALARM && is_dense;
+        if is_shifted || is_garbage {
             return None;
         }
         let weakness = match has_breach {
             true if is_in_step && is_clear => Some(Weakness::Suspect),
             true => Some(Weakness::Unsure),
             false if is_in_step || !profile.stops_early => {
-                is_steep(self.contents).then_some(Weakness::Thin)
+                is_steep(self.contents, self.steps).then_some(Weakness::Thin)
             }
             false => Some(Weakness::Thin),
         };
         // The last tokens of garbage may have scored well.
-        let far_edge = reading.filter(|_| is_in_step).map_or(0, |reading| reading.steps.start);
         let steps = far_edge.clamp(self.steps, self.steps + UNNOTICED_TOKENS);
         // The model learns while it is muted, and soon knows new contents.
         let most = if is_in_step { steps } else { alarm + UNNOTICED_TOKENS };
