@@ -7,7 +7,7 @@ use std::{
 };
 
 use flate2::{Compression, Crc, read::GzDecoder, write::GzEncoder};
-use mbdd_recover::{Condition, Error, Folder, Kind, Outcome, Recovery};
+use mbdd_recover::{Condition, Error, Folder, Kind, Outcome, Recovery, Trust};
 use mbdd_testkit::{
     gzip::{log, prose},
     random_bytes, seeded,
@@ -176,4 +176,21 @@ proptest! {
         let doubted: Vec<&String> = spared_for_plain_tools(&file, &originals).filter(|name| !trusted.contains_key(*name)).collect();
         prop_assert!(doubted.is_empty(), "worse than the plain tools: {doubted:?}");
     }
+}
+
+/// GNU gzip wrote this tarball of made-up prose, noise and more prose. The score falls where the noise
+/// starts, and shows nothing where garbage replaces some of it.
+#[test]
+fn garbage_that_leaves_no_sign_is_in_doubt_from_the_fall_before_it() {
+    let (mut file, mut plain) = (include_bytes!("noise-in-text.tar.gz").to_vec(), Vec::new());
+    GzDecoder::new(&file[..]).read_to_end(&mut plain).unwrap();
+    file.copy_within(5000..5512, 16_858);
+    let mut saved = Vec::new();
+    let report = Recovery::new().bytes(&file, &mut saved).unwrap().report;
+    let kept = report.regions.iter().filter(|region| region.trust != Trust::Lost);
+    let (right, wrong): (Vec<u64>, _) = kept
+        .flat_map(|region| region.range.clone())
+        .partition(|&offset| saved[offset as usize] == plain[offset as usize]);
+    assert!(right.len() > plain.len() * 9 / 10);
+    assert!(wrong.iter().all(|offset| report.unlocated.iter().any(|range| range.contains(offset))));
 }

@@ -21,6 +21,9 @@ const MAX_FLIPS: u64 = 1 << 13;
 /// Under an error, the damage may be so many bits earlier: a false end of a block is often followed
 /// by a false block.
 const ERROR_REACH: u64 = 1 << 12;
+/// One wrong token may well score as a true one, so changes are tried from so many steps before the first
+/// that is not trusted.
+const MARGIN: usize = 16;
 /// A lost CR is looked for this many steps before the first that is not trusted.
 const CR_REACH: usize = 200;
 /// A trial that gives this many bytes past the sign has cleared it.
@@ -108,7 +111,7 @@ impl Scene {
             Heed::Errors => listing.steps[noticed].bit.back(ERROR_REACH),
         };
         let first = listing.steps.partition_point(|step| step.bit < earliest).min(noticed);
-        let steps = first.saturating_sub(1)..listing.steps.len().min(noticed + 2);
+        let steps = first.saturating_sub(MARGIN)..listing.steps.len().min(noticed + 2);
         let block = run.vouched.cursor.block.as_ref().filter(|_| is_error);
         let header = block.map(|block| block.header);
         Ok(Some(Self { listing, origin, noticed, steps, heed, critic, header, start }))

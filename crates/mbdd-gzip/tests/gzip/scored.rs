@@ -3,7 +3,10 @@
 
 use std::ops::Range;
 
-use mbdd_testkit::gzip::{log, prose};
+use mbdd_testkit::{
+    gzip::{log, prose},
+    random_bytes,
+};
 
 use crate::{
     Saved,
@@ -82,5 +85,40 @@ fn a_lost_header_costs_one_block_where_all_codes_are_alike() {
         let [right, derivable] = sample.reached(&saved, &holes);
         assert!(100 * right >= 95 * derivable, "{holes:?}: {right} of {derivable}");
         assert_eq!(saved.wrong_unwarned(&sample.plain), 0);
+    }
+}
+
+/// Text around bytes that hardly compress, as a tarball has around a picture.
+fn around_noise(bytes: usize) -> Sample {
+    let noise = random_bytes(bytes, 1).into_iter().map(|byte| byte % 224).collect();
+    Sample::new([prose(60_000, 1), noise, prose(60_000, 2)].concat(), |plain| gzip(plain, 6))
+}
+
+/// The noise lowers the score where it starts, and garbage within it hardly does.
+#[test]
+fn a_false_alarm_does_not_draw_later_damage_to_itself() {
+    let sample = around_noise(12_000);
+    for start in (24_000..31_000).step_by(1000) {
+        let holes = [start..start + 512];
+        let saved = Saved::from(&sample.overwritten(&holes), &[]);
+        let kept = saved.bytes.iter().zip(&sample.plain).take_while(|(a, b)| a == b).count();
+        assert!(kept + 2048 >= sample.oracle.bytes_before(start), "{start}: {kept}");
+        assert_eq!(saved.wrong_unwarned(&sample.plain), 0, "{start}");
+    }
+}
+
+/// Under nearly equal codes, garbage can pass over a header and go on for long with no sign.
+#[test]
+fn damage_at_a_header_in_noise_leaves_nothing_wrong_without_a_warning() {
+    let sample = around_noise(100_000);
+    for header in sample.oracle.headers[2..5].iter().map(|header| header.start / 8) {
+        for (holes, is_listed) in
+            [([header - 5000..header - 900], true), ([header - 1000..header + 3000], false)]
+        {
+            let saved =
+                Saved::from(&sample.overwritten(&holes), if is_listed { &holes } else { &[] });
+            assert_eq!(saved.wrong_unwarned(&sample.plain), 0, "{holes:?}");
+            assert!(saved.claimed().count() > sample.plain.len() / 2, "{holes:?}");
+        }
     }
 }
