@@ -91,7 +91,8 @@ impl Critic {
 
     /// The output before a position in the trail.
     pub fn before(&self, cut: Position) -> Before<'_> {
-        Before { model: &self.model, page: &self.page, cut: self.index_of(cut) }
+        // The first cell of a window is no output.
+        Before { model: &self.model, page: &self.page, cut: self.index_of(cut), length: cut.0 - 1 }
     }
 
     /// Reads tokens that are known to decode, up to a position. Returns whether an alarm stopped it.

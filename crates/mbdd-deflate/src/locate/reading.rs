@@ -7,7 +7,7 @@ use super::{
     odds::{CLUE_BITS, Lanes, Odds},
 };
 use crate::{
-    decode::{Cursor, WINDOW},
+    decode::{Cursor, Step, Token, WINDOW},
     error::Result,
     position::Bit,
     score::{Before, Clues, Nats, Passage, Stretch, spoiled},
@@ -187,9 +187,22 @@ impl<'a> Hearing<'a> {
             Candidate { shift, steps, worth: sum - self.price(shift) }
         };
         let mut candidates: Vec<_> = shifts.into_iter().map(candidate).collect();
-        candidates.retain(|candidate| candidate.worth > 0.0);
+        candidates.retain(|candidate| candidate.worth > 0.0 && self.has_room(candidate));
         candidates.sort_by(|a, b| b.worth.total_cmp(&a.worth));
         candidates
+    }
+
+    /// Whether the matches of a stretch stay within the stream. Near its start, little else tells.
+    fn has_room(&self, candidate: &Candidate) -> bool {
+        /// Each edge of a stretch may have taken in a match of garbage.
+        const STRAYS: usize = 2;
+        let first = self.before.length as i64 + candidate.shift as i64;
+        let is_too_far = |step: &&Step| match step.token {
+            Token::Match { distance, .. } => i64::from(distance) > first + step.offset as i64,
+            _ => false,
+        };
+        let steps = &self.passage.listing.steps[candidate.steps.clone()];
+        steps.iter().filter(is_too_far).count() <= STRAYS
     }
 
     /// Holds a shift against the others that fit its stretch.

@@ -22,6 +22,8 @@ pub struct Before<'a> {
     pub page: &'a Page,
     /// The page's index of the cut.
     pub cut: usize,
+    /// The bytes from the stream's start to the cut.
+    pub length: u64,
 }
 
 pub struct Passage {
