@@ -28,7 +28,7 @@ const MAX_EFFORT: u64 = 1 << 28;
 /// All methods together may decode so many bits, and the whole stream so many times more.
 const TOTAL_EFFORT: u64 = 1 << 30;
 const TOTAL_PASSES: u64 = 3;
-/// In a large stream only so many changes get further than the first trial. In noise, thousands pass that.
+/// In a large stream only so many changes get further than the first trial.
 const MAX_DEAR_CHANGES: usize = 16;
 /// More places than this are not one flipped bit, or a few lost CRs and spare sectors.
 const MAX_SPLICES: usize = 256;
@@ -133,7 +133,12 @@ impl<'a, 'b> Workshop<'a, 'b> {
         // Signs before the survey's are the compressor's quirks.
         let sign = self.findings.bookmarks.first_sign.as_ref();
         let from = sign.map_or(self.start, |sign| sign.byte);
-        Scene::find(self.source, self.framing, window, first, from, heed)
+        let scene = Scene::find(self.source, self.framing, window, first, from, heed)?;
+        Ok(if self.is_large() {
+            scene.map(|scene| scene.in_large_stream(self.source))
+        } else {
+            scene
+        })
     }
 
     fn flip_nearby(&mut self, heed: Heed) -> Result<Option<Plan>> {
@@ -182,7 +187,7 @@ impl<'a, 'b> Workshop<'a, 'b> {
         let spare = |gap: &Gap| (is_large && gap.is_exact && !gap.is_disputed).then_some(gap.input);
         let spares: Option<Vec<u64>> = self.findings.gaps().map(spare).collect();
         let most_spare = spares.into_iter().flatten().max().unwrap_or(u64::MAX);
-        let scope = Scope { may_lack_crs, is_large, most_spare };
+        let scope = Scope { may_lack_crs, most_spare };
         for _ in 0..MAX_SPLICES {
             let Some(scene) = self.scene(heed)? else { break };
             let mut splices =

@@ -34,6 +34,11 @@ const PROGRESS_BYTES: u64 = 1 << 11;
 const TRIAL_STEP: u64 = 64;
 /// The bytes after a change that are scored, to try the likeliest first.
 const RANKED_BYTES: usize = 256;
+/// In noise, nearly any change clears the sign, and only a pass over the stream could tell them apart.
+/// So in a large stream a search is given up at so many changes that clear it, or so many decoded bits.
+/// In a tarball, true repairs have had up to 31 rivals, and have taken up to half of those bits.
+const MAX_RIVALS: usize = 48;
+const MAX_EFFORT: u64 = 1 << 26;
 
 /// The signs that count.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,6 +63,8 @@ pub struct Scene {
     header: Option<Bit>,
     /// Where the search for the sign began.
     start: Byte,
+    /// In a large stream, the count of decoded bits at which the search for a change is given up.
+    deadline: Option<u64>,
 }
 
 /// How a change has fared. The least is the best.
@@ -114,7 +121,18 @@ impl Scene {
         let steps = first.saturating_sub(MARGIN)..listing.steps.len().min(noticed + 2);
         let block = run.vouched.cursor.block.as_ref().filter(|_| is_error);
         let header = block.map(|block| block.header);
-        Ok(Some(Self { listing, origin, noticed, steps, heed, critic, header, start }))
+        let deadline = None;
+        Ok(Some(Self { listing, origin, noticed, steps, heed, critic, header, start, deadline }))
+    }
+
+    /// The same for a stream in which each try of the checksum is dear.
+    pub fn in_large_stream(self, source: &Source) -> Self {
+        Self { deadline: Some(source.budget.spent() + MAX_EFFORT), ..self }
+    }
+
+    /// Whether a search that has found so many changes is to be given up.
+    fn is_hopeless(&self, source: &Source, changes: usize) -> bool {
+        self.deadline.is_some_and(|end| changes > MAX_RIVALS || source.budget.spent() > end)
     }
 
     /// The bits whose flip clears the sign, the likeliest first.
@@ -135,6 +153,10 @@ impl Scene {
                 flips.extend(outcome.map(|outcome| (outcome, bit)));
             }
             source.flip(None);
+            if self.is_hopeless(source, flips.len()) {
+                flips.clear();
+                break;
+            }
             tried += bits.end.since(bits.start);
             if tried > MAX_FLIPS || source.budget.is_exhausted() {
                 break;
@@ -166,18 +188,23 @@ impl Scene {
             let bits = self.bits_of(step, source);
             for at in (bits.start.whole_byte().0..bits.end.whole_byte().0).map(Byte) {
                 for splice in splice::at(source, at, scope)? {
-                    let is_removal = matches!(splice, Splice::Remove { .. });
-                    let enough =
-                        if is_removal && scope.is_large { TRIAL_BYTES } else { PROGRESS_BYTES };
-                    if (is_removal && step < self.steps.start) || source.budget.is_exhausted() {
+                    // A CR can be lost only before an LF, so those tries are few, and go on.
+                    let is_over =
+                        step < self.steps.start || self.is_hopeless(source, splices.len());
+                    if (splice.is_removal() && is_over) || source.budget.is_exhausted() {
                         continue;
                     }
+                    let must_clear = splice.is_removal() && self.deadline.is_some();
+                    let enough = if must_clear { TRIAL_BYTES } else { PROGRESS_BYTES };
                     splice.apply(source);
                     let outcome = bench.run(self, source, step, enough)?;
                     source.edit().undo();
                     splices.extend(outcome.map(|outcome| (outcome, splice)));
                 }
             }
+        }
+        if self.is_hopeless(source, splices.len()) {
+            splices.retain(|(_, splice)| !splice.is_removal());
         }
         splices.sort_by_key(|&(outcome, _)| outcome);
         Ok(splices.into_iter().map(|(_, splice)| splice).collect())

@@ -25,6 +25,10 @@ pub enum Splice {
 }
 
 impl Splice {
+    pub fn is_removal(self) -> bool {
+        matches!(self, Self::Remove { .. })
+    }
+
     pub fn apply(self, source: &mut Source) {
         match self {
             Self::Remove { at, length } => source.edit().remove(at.0, length),
@@ -37,7 +41,6 @@ impl Splice {
 #[derive(Clone, Copy)]
 pub struct Scope {
     pub may_lack_crs: bool,
-    pub is_large: bool,
     /// The most bytes that may have been inserted in one place.
     pub most_spare: u64,
 }
