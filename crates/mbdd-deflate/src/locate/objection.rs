@@ -46,7 +46,7 @@ impl Objection {
             }
         }
         let (mut breaches, mut contents, mut places) = (0.0, 0.0, Vec::new());
-        for &(clue, score) in clues.0.iter().filter(|(clue, _)| clue.root < steps) {
+        for (clue, score) in clues.iter().filter(|(clue, _)| clue.root < steps) {
             if Model::is_breach(score) {
                 breaches += score;
                 places.push(clue.step);

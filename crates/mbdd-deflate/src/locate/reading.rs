@@ -251,11 +251,8 @@ impl<'a> Hearing<'a> {
 
     /// All clues, with their scores under a shift.
     pub fn clues(&self, shift: Option<isize>) -> Clues {
-        let mut clues = self.passage.inner.clone();
-        clues.0.extend(
-            shift.into_iter().flat_map(|shift| self.passage.crossing(self.before, shift).0),
-        );
-        clues
+        let crossing = shift.map(|shift| self.passage.crossing(self.before, shift));
+        self.passage.inner.iter().chain(crossing.iter().flat_map(Clues::iter)).collect()
     }
 
     /// Moves a reading's start to the first step that is surely past the garbage.

@@ -21,8 +21,16 @@ impl Clue {
     }
 }
 
-#[derive(Clone, Default)]
-pub struct Clues(pub Vec<(Clue, Nats)>);
+/// Clues with their scores, in the order of their roots.
+pub struct Clues(Vec<(Clue, Nats)>);
+
+impl FromIterator<(Clue, Nats)> for Clues {
+    fn from_iter<I: IntoIterator<Item = (Clue, Nats)>>(clues: I) -> Self {
+        let mut clues = Vec::from_iter(clues);
+        clues.sort_by_key(|(clue, _)| clue.root);
+        Self(clues)
+    }
+}
 
 /// Some steps, and the sum of their clues.
 #[derive(Clone, Default)]
@@ -32,8 +40,14 @@ pub struct Stretch {
 }
 
 impl Clues {
-    pub fn within(&self, steps: &Range<usize>) -> impl Iterator<Item = &(Clue, Nats)> {
-        self.0.iter().filter(|(clue, _)| clue.is_within(steps))
+    pub fn iter(&self) -> impl Iterator<Item = (Clue, Nats)> {
+        self.0.iter().copied()
+    }
+
+    fn within(&self, steps: &Range<usize>) -> impl Iterator<Item = &(Clue, Nats)> {
+        let first = self.0.partition_point(|(clue, _)| clue.root < steps.start);
+        let rooted = self.0[first..].iter().take_while(|(clue, _)| clue.root < steps.end);
+        rooted.filter(|(clue, _)| clue.step < steps.end)
     }
 
     pub fn sum(&self, steps: &Range<usize>) -> Nats {
@@ -58,13 +72,14 @@ impl Clues {
     /// is sought with fewer and fewer of the steps.
     pub fn best_stretch(&self, Range { start, end }: Range<usize>) -> Stretch {
         let halves = std::iter::successors(Some(end - start), |count| Some(count / 2));
-        let with_so_many = |count: usize| {
-            let by_root = self.by_root(start + count);
-            let first = start + best_run(&by_root[start..]).steps.start;
+        let first_of = |count| start + best_run(&self.by_root(start + count)[start..]).steps.start;
+        let mut firsts: Vec<usize> = halves.take_while(|&count| count > 1).map(first_of).collect();
+        firsts.dedup();
+        let stretch_from = |first: usize| {
             let steps = first..first + best_run(&self.by_step(&(first..end))).steps.end;
             Stretch { sum: self.sum(&steps), steps }
         };
-        let stretches = halves.take_while(|&count| count > 1).map(with_so_many);
+        let stretches = firsts.into_iter().map(stretch_from);
         stretches.max_by(|a, b| a.sum.total_cmp(&b.sum)).unwrap_or_default()
     }
 }

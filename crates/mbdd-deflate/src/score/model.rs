@@ -1,5 +1,7 @@
 //! What each outcome of a check is worth. It is learnt from the stream, so it fits any compressor.
 
+use std::cell::OnceCell;
+
 use super::{
     Nats,
     check::{Check, Kind},
@@ -74,12 +76,14 @@ pub struct Model {
     own: [Tally; Kind::COUNT],
     decoys: [Tally; Kind::COUNT],
     meetings: Meetings,
+    /// What the tallies make each outcome worth, once that has been asked.
+    worths: [[OnceCell<Nats>; OUTCOMES]; Kind::COUNT],
 }
 
 impl Model {
     pub fn new() -> Self {
-        let (own, decoys) = Default::default();
-        let mut model = Self { own, decoys, meetings: Meetings::new() };
+        let (own, decoys, worths) = Default::default();
+        let mut model = Self { own, decoys, meetings: Meetings::new(), worths };
         for (kind, outcome, breaches) in PRESUMED {
             for check in 0..PRESUMED_CHECKS {
                 model.own[kind as usize].add(0);
@@ -101,7 +105,7 @@ impl Model {
                 tallies[kind as usize].halve_below(FAINT_MEMORY);
             }
         }
-        Self { meetings: Meetings::new(), ..self }
+        Self { meetings: Meetings::new(), worths: Default::default(), ..self }
     }
 
     /// It is 0 if lost bytes leave the outcome open.
@@ -119,6 +123,7 @@ impl Model {
     pub fn learn(&mut self, Lesson { check, outcome, is_decoy }: Lesson) {
         let tallies = if is_decoy { &mut self.decoys } else { &mut self.own };
         tallies[check.kind() as usize].add(outcome);
+        self.worths[check.kind() as usize] = Default::default();
         if let Check::Fit(_, cells) = check
             && !is_decoy
         {
@@ -172,6 +177,10 @@ impl Model {
     }
 
     fn worth(&self, kind: Kind, outcome: usize) -> Nats {
+        *self.worths[kind as usize][outcome].get_or_init(|| self.log_ratio(kind, outcome))
+    }
+
+    fn log_ratio(&self, kind: Kind, outcome: usize) -> Nats {
         let (own, decoys) = (&self.own[kind as usize], &self.decoys[kind as usize]);
         // Both counts are scaled to the smaller sample.
         let sample = own.all.min(decoys.all);

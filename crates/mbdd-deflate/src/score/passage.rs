@@ -84,13 +84,13 @@ impl Passage {
             previous = Some(token);
         }
         crossing.sort_by_key(|clue| clue.root);
-        Ok(Self { listing, inner: Clues(inner), crossing })
+        Ok(Self { listing, inner: inner.into_iter().collect(), crossing })
     }
 
     /// The crossing clues, with their scores under a shift.
     pub fn crossing(&self, before: Before, shift: isize) -> Clues {
         let scored = self.crossing.iter().map(|&clue| (clue, before.score(clue.check, shift)));
-        Clues(scored.filter(|&(_, score)| score != 0.0).collect())
+        scored.filter(|&(_, score)| score != 0.0).collect()
     }
 }
 
