@@ -75,17 +75,23 @@ impl Bookmarks {
         if self.first_sign.is_none() {
             self.note_first_sign(byte);
         }
+        if !self.has_cut {
+            self.note_latest_sign(byte);
+        }
     }
 
     pub fn note_cut(&mut self, byte: Byte) {
         if !std::mem::replace(&mut self.has_cut, true) {
             self.note_first_sign(byte);
         }
-        (self.after, self.after_from) = (None, byte + SPACING);
+        self.note_latest_sign(byte);
     }
 
     fn note_first_sign(&mut self, byte: Byte) {
         self.first_sign = Some(FirstSign { byte, before: self.older.clone() });
-        self.after_from = byte + SPACING;
+    }
+
+    fn note_latest_sign(&mut self, byte: Byte) {
+        (self.after, self.after_from) = (None, byte + SPACING);
     }
 }

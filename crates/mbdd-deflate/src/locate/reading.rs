@@ -140,8 +140,8 @@ impl<'a> Hearing<'a> {
 
     /// What some steps say of the gap before them, if that starts so many bytes after the cut.
     pub fn odds(&self, steps: Range<usize>, kept: isize) -> Odds {
-        let clues = self.passage.crossing.iter().filter(|clue| clue.is_within(&steps));
-        self.lanes.odds(clues.take(MAX_CLUES), self.gap_before(steps.start, -kept))
+        let clues = self.passage.crossing_within(&steps).take(MAX_CLUES);
+        self.lanes.odds(clues, self.gap_before(steps.start, -kept))
     }
 
     /// How unlikely a shift is before any check. Each order of magnitude is as likely as the next.
@@ -208,7 +208,10 @@ impl<'a> Hearing<'a> {
     /// Holds a shift against the others that fit its stretch.
     fn against_rivals(&self, best: &Candidate) -> Reading {
         let steps = best.steps.clone();
-        let sum = |shift| self.passage.crossing(self.before, shift).sum(&steps);
+        let sum = |shift| -> Nats {
+            let clues = self.passage.crossing_within(&steps);
+            clues.map(|clue| self.before.score(clue.check, shift)).sum()
+        };
         // Tokens that are out of place fail as garbage does. If these pass, some rows look like others.
         let is_in_step = matches!(self.opening, Opening::InStep(_)) && sum(0) > 0.0;
         let odds = self.odds(steps.clone(), self.gap_before(steps.start, 0));

@@ -80,25 +80,15 @@ impl<'a, 'b> Workshop<'a, 'b> {
             Some(sign) if self.is_large() => {
                 self.bookmark = sign.before.clone().unwrap_or(self.bookmark);
                 match profile.takes_longest {
-                    true => &[Self::flip_near_alarm, Self::splice_near_alarms],
-                    false => &[Self::flip_near_error, Self::splice_near_errors],
+                    true => &[Self::near_alarms],
+                    false => &[Self::near_errors],
                 }
             }
-            _ if is_cut => &[
-                Self::flip_near_alarm,
-                Self::splice_near_alarms,
-                Self::flip_anywhere,
-                Self::flip_near_error,
-                Self::splice_near_errors,
-                Self::splice_anywhere,
-            ],
+            _ if is_cut => {
+                &[Self::near_alarms, Self::flip_anywhere, Self::near_errors, Self::splice_anywhere]
+            }
             // The survey found no error and no bytes out of place, so any alarm is likely a false one.
-            _ => &[
-                Self::flip_anywhere,
-                Self::splice_anywhere,
-                Self::flip_near_alarm,
-                Self::splice_near_alarms,
-            ],
+            _ => &[Self::flip_anywhere, Self::splice_anywhere, Self::near_alarms],
         };
         for method in methods {
             if self.is_past(self.deadline) {
@@ -111,38 +101,37 @@ impl<'a, 'b> Workshop<'a, 'b> {
         Ok(None)
     }
 
-    fn flip_near_alarm(&mut self) -> Result<Option<Plan>> {
-        self.flip_nearby(Heed::Alarm)
+    fn near_alarms(&mut self) -> Result<Option<Plan>> {
+        self.nearby(Heed::Alarm)
     }
 
-    fn flip_near_error(&mut self) -> Result<Option<Plan>> {
-        self.flip_nearby(Heed::Errors)
+    fn near_errors(&mut self) -> Result<Option<Plan>> {
+        self.nearby(Heed::Errors)
     }
 
-    fn splice_near_alarms(&mut self) -> Result<Option<Plan>> {
-        self.splice_nearby(Heed::Alarm)
-    }
-
-    fn splice_near_errors(&mut self) -> Result<Option<Plan>> {
-        self.splice_nearby(Heed::Errors)
+    fn nearby(&mut self, heed: Heed) -> Result<Option<Plan>> {
+        let Some(scene) = self.scene(heed)? else { return Ok(None) };
+        match self.flip_nearby(&scene)? {
+            None if !self.is_past(self.deadline) => self.splice_nearby(scene, heed),
+            plan => Ok(plan),
+        }
     }
 
     fn scene(&mut self, heed: Heed) -> Result<Option<Scene>> {
+        let is_large = self.is_large();
         let window = &mut self.windows[0];
         let first = self.bookmark.open(window);
         // Signs before the survey's are the compressor's quirks.
         let sign = self.findings.bookmarks.first_sign.as_ref();
         let from = sign.map_or(self.start, |sign| sign.byte);
-        let scene = Scene::find(self.source, self.framing, window, first, from, heed)?;
-        Ok(if self.is_large() {
-            scene.map(|scene| scene.in_large_stream(self.source))
-        } else {
-            scene
-        })
+        // So are those past all the damage that it has found, which a large stream is spared.
+        let after = self.findings.bookmarks.after.filter(|_| is_large);
+        let end = after.map_or(Byte(u64::MAX), |after| after.header.byte());
+        let scene = Scene::find(self.source, self.framing, window, first, from..end, heed)?;
+        Ok(if is_large { scene.map(|scene| scene.in_large_stream(self.source)) } else { scene })
     }
 
-    fn flip_nearby(&mut self, heed: Heed) -> Result<Option<Plan>> {
-        let Some(scene) = self.scene(heed)? else { return Ok(None) };
+    fn flip_nearby(&mut self, scene: &Scene) -> Result<Option<Plan>> {
         let mut flips = scene.promising_flips(self.source, self.framing, self.windows)?;
         if self.is_large() {
             // A flip can put the tokens after a few bytes of garbage back in place, but the garbage stays.
@@ -180,7 +169,7 @@ impl<'a, 'b> Workshop<'a, 'b> {
     }
 
     /// Mends one sign of damage after the other, each with the splice that gets furthest.
-    fn splice_nearby(&mut self, heed: Heed) -> Result<Option<Plan>> {
+    fn splice_nearby(&mut self, mut scene: Scene, heed: Heed) -> Result<Option<Plan>> {
         let may_lack_crs = splice::may_lack_crs(self.source, self.start)?;
         let is_large = self.is_large();
         // Spare bytes lie in the gaps, if those are all measured.
@@ -189,7 +178,6 @@ impl<'a, 'b> Workshop<'a, 'b> {
         let most_spare = spares.into_iter().flatten().max().unwrap_or(u64::MAX);
         let scope = Scope { may_lack_crs, most_spare };
         for _ in 0..MAX_SPLICES {
-            let Some(scene) = self.scene(heed)? else { break };
             let mut splices =
                 scene.promising_splices(self.source, self.framing, self.windows, scope)?;
             splices.truncate(if is_large { MAX_DEAR_CHANGES } else { usize::MAX });
@@ -200,6 +188,8 @@ impl<'a, 'b> Workshop<'a, 'b> {
                 Some(best) if !self.is_past(self.deadline) => best.apply(self.source),
                 _ => break,
             }
+            let Some(next) = self.scene(heed)? else { break };
+            scene = next;
         }
         *self.source.edit() = Default::default();
         Ok(None)

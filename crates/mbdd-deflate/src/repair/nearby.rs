@@ -77,13 +77,14 @@ struct Outcome {
 }
 
 impl Scene {
-    /// `None` if the stream has no sign of this kind. Early stops count only `from` a byte on.
+    /// `None` if the stream has no sign of this kind. Early stops count only `within` some bytes of the
+    /// input, and no sign counts after those.
     pub fn find(
         source: &mut Source,
         framing: &dyn Framing,
         window: &mut Window,
         first: Cursor,
-        from: Byte,
+        within: Range<Byte>,
         heed: Heed,
     ) -> Result<Option<Self>> {
         let start = first.bit.whole_byte();
@@ -91,7 +92,8 @@ impl Scene {
         let mut stops: Vec<Position> = Vec::new();
         let is_error = loop {
             let sign = run.step(source, window)?;
-            let is_due = run.cursor.bit.byte() >= from;
+            let byte = Byte(source.edits().input_offset(run.cursor.bit.byte().0));
+            let is_due = byte >= within.start;
             stops.extend(run.early_stops.places.iter().filter(|_| heed == Heed::Alarm && is_due));
             match sign {
                 _ if stops.len() >= CLUSTER => break false,
@@ -99,6 +101,7 @@ impl Scene {
                     break !framing.may_end_at(source, run.cursor.bit.whole_byte())?;
                 }
                 Some(_) => break true,
+                None if byte >= within.end => return Ok(None),
                 None => stops.retain(|&stop| stop + CLUSTER_BYTES > window.position()),
             }
         };
@@ -148,14 +151,13 @@ impl Scene {
         for step in self.steps.clone().rev() {
             let bits = self.bits_of(step, source);
             for bit in (bits.start.0..bits.end.0).map(Bit) {
+                if self.is_hopeless(source, flips.len()) {
+                    return Ok(Vec::from_iter(self.header));
+                }
                 source.flip(Some(bit));
                 let outcome = bench.run(self, source, step, TRIAL_BYTES)?;
+                source.flip(None);
                 flips.extend(outcome.map(|outcome| (outcome, bit)));
-            }
-            source.flip(None);
-            if self.is_hopeless(source, flips.len()) {
-                flips.clear();
-                break;
             }
             tried += bits.end.since(bits.start);
             if tried > MAX_FLIPS || source.budget.is_exhausted() {
@@ -188,10 +190,9 @@ impl Scene {
             let bits = self.bits_of(step, source);
             for at in (bits.start.whole_byte().0..bits.end.whole_byte().0).map(Byte) {
                 for splice in splice::at(source, at, scope)? {
-                    // A CR can be lost only before an LF, so those tries are few, and go on.
-                    let is_over =
-                        step < self.steps.start || self.is_hopeless(source, splices.len());
-                    if (splice.is_removal() && is_over) || source.budget.is_exhausted() {
+                    let is_too_early = splice.is_removal() && step < self.steps.start;
+                    let is_given_up = splice.is_blind() && self.is_hopeless(source, splices.len());
+                    if is_too_early || is_given_up || source.budget.is_exhausted() {
                         continue;
                     }
                     let must_clear = splice.is_removal() && self.deadline.is_some();
@@ -204,7 +205,7 @@ impl Scene {
             }
         }
         if self.is_hopeless(source, splices.len()) {
-            splices.retain(|(_, splice)| !splice.is_removal());
+            splices.retain(|(_, splice)| !splice.is_blind());
         }
         splices.sort_by_key(|&(outcome, _)| outcome);
         Ok(splices.into_iter().map(|(_, splice)| splice).collect())

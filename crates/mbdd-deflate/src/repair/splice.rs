@@ -29,6 +29,11 @@ impl Splice {
         matches!(self, Self::Remove { .. })
     }
 
+    /// Whether it may be tried at any byte. The others need an LF or a repetition there, and so are few.
+    pub fn is_blind(self) -> bool {
+        matches!(self, Self::Remove { length: SECTOR.., .. })
+    }
+
     pub fn apply(self, source: &mut Source) {
         match self {
             Self::Remove { at, length } => source.edit().remove(at.0, length),

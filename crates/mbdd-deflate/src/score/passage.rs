@@ -3,6 +3,8 @@
 //! A *shift* is the number of bytes between the cut and the passage's first token. It may be negative,
 //! since that token may be garbage, and garbage may make more bytes than it replaced.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::{Check, Clue, Clues, Model, Nats, Page, page::FIRST_STAND_IN};
@@ -85,6 +87,11 @@ impl Passage {
         }
         crossing.sort_by_key(|clue| clue.root);
         Ok(Self { listing, inner: inner.into_iter().collect(), crossing })
+    }
+
+    /// The crossing clues that rest on some steps alone.
+    pub fn crossing_within(&self, steps: &Range<usize>) -> impl Iterator<Item = &Clue> {
+        self.crossing.iter().filter(|clue| clue.is_within(steps))
     }
 
     /// The crossing clues, with their scores under a shift.
