@@ -9,7 +9,7 @@ use crate::{
     decode::{Cell, Cursor, REACH, Watch, Window},
     error::Result,
     framing::Trailer,
-    locate::{Odds, Testimony, Weakness},
+    locate::{Note, Notes, Odds},
     position::{Bit, Byte, Offset},
     profile::Profile,
     source::Source,
@@ -27,9 +27,8 @@ pub struct Tokens {
     pub start: Bit,
     /// The bytes that they make.
     pub length: u64,
-    /// Where in those bytes the evidence is weak, counted from the first.
-    pub weak: Vec<(Range<Offset>, Weakness)>,
-    pub testimony: Testimony,
+    /// Its offsets count from the first of those.
+    pub notes: Notes,
 }
 
 /// Lost bytes.
@@ -114,7 +113,7 @@ impl Piece {
     /// Notes that garbage might not have shown in any of it.
     pub fn mark_thin(&mut self) {
         if let Self::Tokens(tokens) = self {
-            tokens.weak.push((Offset(0)..Offset(tokens.length), Weakness::Thin));
+            tokens.notes[Note::Thin].add(Offset(0)..Offset(tokens.length));
         }
     }
 

@@ -19,6 +19,7 @@ mod profile;
 mod repair;
 mod score;
 mod source;
+mod spans;
 mod structure;
 mod survey;
 mod trust;

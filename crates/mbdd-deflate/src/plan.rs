@@ -9,6 +9,7 @@ use crate::{
     findings::Piece,
     position::{Bit, Byte, Offset},
     profile::Profile,
+    spans::Spans,
     verify::Inflated,
 };
 
@@ -22,15 +23,20 @@ pub struct Repair {
 /// A stream that fails, in pieces.
 pub struct Salvage {
     pub pieces: Vec<Piece>,
-    /// Where damage may lie unfound. They are in order, and apart.
-    pub doubts: Vec<Range<Offset>>,
-    /// Those of them that may have the wrong length.
-    pub shifts: Vec<Range<Offset>>,
+    pub doubts: Doubts,
+    pub profile: Profile,
+}
+
+/// What may be wrong with the bytes that those pieces give.
+pub struct Doubts {
+    /// Where damage may lie unfound.
+    pub ranges: Spans,
+    /// Those of them that may have the wrong length, which spoils the copies that reach across.
+    pub shifts: Spans,
     /// Where copies of doubtful bytes are right all the same.
-    pub acquitted: Vec<Range<Offset>>,
+    pub acquitted: Spans,
     /// Where offsets may start to be wrong, beside the open gaps.
     pub unplaced: Vec<Offset>,
-    pub profile: Profile,
 }
 
 pub enum Contents {

@@ -9,7 +9,7 @@ use crate::{
     error::{Error, Result},
     findings::{Gap, Piece, Tokens},
     guess::Means,
-    plan::Salvage,
+    plan::{Doubts, Salvage},
     position::Offset,
     source::Source,
 };
@@ -34,7 +34,8 @@ pub fn write(
     means: &mut Means,
     destination: &mut dyn Destination,
 ) -> Result<()> {
-    let Salvage { pieces, doubts, shifts, unplaced, acquitted, .. } = salvage;
+    let Salvage { pieces, doubts: Doubts { ranges: doubts, shifts, unplaced, acquitted }, .. } =
+        salvage;
     let mut writer = Writer {
         destination,
         doubts,

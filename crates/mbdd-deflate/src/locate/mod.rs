@@ -5,6 +5,7 @@
 
 mod critic;
 mod landmark;
+mod notes;
 mod objection;
 mod odds;
 mod reading;
@@ -13,8 +14,9 @@ mod walk;
 
 pub use critic::{ALARM, Critic};
 pub use landmark::{decodes, limit_after, next_landmark, resynchronise, stored_block_past};
+pub use notes::{Note, Notes};
 pub use objection::{Excuse, Objection};
 pub use odds::Odds;
 pub use reading::{Hearing, LEAD, Lead, Opening};
-pub use run::{EarlyStops, Place, Run, Sign, Weakness};
-pub use walk::{Bearings, Testimony, Walk};
+pub use run::{EarlyStops, Place, Run, Sign};
+pub use walk::{Bearings, Walk};

@@ -2,8 +2,8 @@
 
 use super::{
     critic::ALARM,
+    notes::Note,
     reading::{Hearing, Lead, Reading},
-    run::Weakness,
 };
 use crate::score::{Model, Nats};
 
@@ -27,7 +27,7 @@ pub struct Objection {
 /// Why the first steps of a passage are taken for the compressor's own, and how far.
 pub struct Excuse {
     pub steps: usize,
-    pub weakness: Option<Weakness>,
+    pub note: Option<Note>,
 }
 
 impl Objection {
@@ -77,7 +77,7 @@ impl Objection {
         // If the habit holds for long after the alarm, any damage lies further on, and will raise its own.
         let calm = self.failure.saturating_sub(UNNOTICED_TOKENS);
         if profile.takes_longest && calm > alarm {
-            return Some(Excuse { steps: calm.min(self.steps), weakness: None });
+            return Some(Excuse { steps: calm.min(self.steps), note: None });
         }
         // Tokens that are out of place soon break a habit, if there is one.
         let has_breach = self.breaches < 0.0;
@@ -93,18 +93,18 @@ impl Objection {
         if is_shifted || is_garbage {
             return None;
         }
-        let weakness = match has_breach {
-            true if is_in_step && is_clear => Some(Weakness::Suspect),
-            true => Some(Weakness::Unsure),
+        let note = match has_breach {
+            true if is_in_step && is_clear => Some(Note::Suspect),
+            true => Some(Note::Unsure),
             false if is_in_step || !profile.stops_early => {
-                is_steep(self.contents, self.steps).then_some(Weakness::Thin)
+                is_steep(self.contents, self.steps).then_some(Note::Thin)
             }
-            false => Some(Weakness::Thin),
+            false => Some(Note::Thin),
         };
         // The last tokens of garbage may have scored well.
         let steps = far_edge.clamp(self.steps, self.steps + UNNOTICED_TOKENS);
         // The model learns while it is muted, and soon knows new contents.
         let most = if is_in_step { steps } else { alarm + UNNOTICED_TOKENS };
-        Some(Excuse { steps: steps.min(most), weakness })
+        Some(Excuse { steps: steps.min(most), note })
     }
 }

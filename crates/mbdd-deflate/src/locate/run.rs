@@ -2,11 +2,14 @@
 
 use std::{collections::VecDeque, ops::Range};
 
-use super::walk::Walk;
+use super::{
+    notes::{Note, Notes},
+    walk::Walk,
+};
 use crate::{
     decode::{Cell, Cursor, Stop, WINDOW, Watch, Window, is_known},
     error::Result,
-    position::{Bit, Byte, Position},
+    position::{Bit, Byte, Offset, Position},
     source::{Barrier, Hole, Source},
     structure::UNIT,
 };
@@ -38,21 +41,6 @@ pub enum Sign {
     Limit,
 }
 
-/// Why decoded bytes may be wrong though they were not cut out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Weakness {
-    /// A stored block: damage changes its bytes and nothing else.
-    Stored,
-    /// A run of one byte in a stored block, as a failed disk returns it.
-    Blank,
-    /// Garbage might not have shown.
-    Thin,
-    /// It may be garbage, but the tokens after it are in their places.
-    Suspect,
-    /// It may be garbage of any length.
-    Unsure,
-}
-
 /// The one check that is quick enough for every token: whether a match could have gone on.
 #[derive(Default)]
 pub struct EarlyStops {
@@ -79,8 +67,8 @@ pub struct Run<'a> {
     pub vouched: Place,
     /// Whether the last block with a landmark for a header is a stored one.
     pub is_after_stored: bool,
-    pub weak: Vec<(Range<Position>, Weakness)>,
-    pub walk: Option<Walk<'a>>,
+    pub notes: Notes,
+    walk: Option<Walk<'a>>,
     /// Whether it may have started within damage, or with a wrong code, and has met no header since.
     pub is_unsure: bool,
     /// The latest falls of the score that were taken for no damage.
@@ -104,7 +92,7 @@ impl<'a> Run<'a> {
             sample: (cursor.bit, position),
             cursor,
             is_after_stored: false,
-            weak: Vec::new(),
+            notes: Notes::default(),
             walk,
             is_unsure: false,
             excused: None,
@@ -124,16 +112,16 @@ impl<'a> Run<'a> {
         let stop = window.inflate(&mut self.cursor, source, u64::MAX, &mut self.early_stops)?;
         let made = before..window.position();
         let is_at_landmark = stop == Stop::Entered && self.cursor.is_after_landmark();
-        self.walk.iter_mut().for_each(|walk| walk.advance(window));
+        self.walk.iter_mut().for_each(|walk| walk.advance(window, &mut self.notes));
         if self.is_unsure {
-            self.note(made.clone(), Weakness::Unsure);
+            self.note(made.clone(), Note::Unsure);
             self.is_unsure = !is_at_landmark;
         }
         self.is_after_stored &= !self.cursor.is_after_landmark();
         // An empty one only marks a flush, and is no sign of data that does not compress.
         self.is_after_stored |= was_stored && !made.is_empty();
         if was_stored {
-            self.note(made.clone(), Weakness::Stored);
+            self.note(made.clone(), Note::Stored);
             self.note_blanks(source, first_byte..self.cursor.bit.byte(), before)?;
             self.sample = (self.cursor.bit, made.end);
         }
@@ -164,20 +152,9 @@ impl<'a> Run<'a> {
         self.checkpoints.iter().rfind(is_early).unwrap_or(&self.checkpoints[0])
     }
 
-    /// Ends the run at a position. What was noted of later tokens is dropped.
-    pub fn cut(&mut self, end: Position) {
-        self.weak.retain(|(range, _)| range.start < end);
-        self.weak.iter_mut().for_each(|(range, _)| range.end = range.end.min(end));
-    }
-
-    pub fn note(&mut self, range: Range<Position>, weakness: Weakness) {
-        match self.weak.last_mut() {
-            _ if range.is_empty() => {}
-            Some((last, kind)) if *kind == weakness && last.end == range.start => {
-                last.end = range.end
-            }
-            _ => self.weak.push((range, weakness)),
-        }
+    pub fn note(&mut self, range: Range<Position>, note: Note) {
+        let offset = |position: Position| Offset(position.since(self.start.position));
+        self.notes[note].add(offset(range.start)..offset(range.end));
     }
 
     /// Notes the blanks in stored bytes, whose cells start at `position`.
@@ -191,7 +168,7 @@ impl<'a> Run<'a> {
             if blank.end - blank.start >= SECTOR && source.holes_in(blank.clone()).is_empty() {
                 let [start, end] =
                     [blank.start, blank.end].map(|byte| byte.min(bytes.end).since(bytes.start));
-                self.note(position + start..position + end, Weakness::Blank);
+                self.note(position + start..position + end, Note::Blank);
             }
         }
         Ok(())
@@ -199,12 +176,10 @@ impl<'a> Run<'a> {
 
     /// The end of the last header of the archive that is wholly before a position, and at its place.
     pub fn last_header_before(&self, position: Position) -> Option<Position> {
-        let headers = &self.walk.as_ref()?.testimony.headers;
-        let in_place =
-            headers.windows(2).filter(|pair| (pair[1] - pair[0]).is_multiple_of(UNIT as u64));
-        in_place
-            .map(|pair| self.start.position + pair[1].0 + UNIT as u64)
-            .rfind(|&end| end <= position)
+        let pairs = self.notes.headers.windows(2);
+        let in_place = pairs.filter(|pair| (pair[1] - pair[0]).is_multiple_of(UNIT as u64));
+        let mut ends = in_place.map(|pair| self.start.position + pair[1].0 + UNIT as u64);
+        ends.rfind(|&end| end <= position)
     }
 
     fn judge_sample(&mut self, position: Position, is_over: bool) {
@@ -213,7 +188,7 @@ impl<'a> Run<'a> {
         if is_over || bits >= SAMPLE_BITS {
             let checks = std::mem::take(&mut self.early_stops.checks);
             if bits * MIN_CHECKS > SAMPLE_BITS * (checks + 1) {
-                self.note(start..position, Weakness::Thin);
+                self.note(start..position, Note::Thin);
             }
             self.sample = (self.cursor.bit, position);
         }

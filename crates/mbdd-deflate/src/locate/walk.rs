@@ -5,6 +5,7 @@
 
 use std::{array, ops::Range};
 
+use super::notes::{Note, Notes};
 use crate::{
     decode::{Cell, WINDOW, Window, is_known},
     position::{Offset, Position},
@@ -18,38 +19,6 @@ const STEP: u64 = UNIT as u64;
 const PATIENCE: u64 = 4 << 20;
 /// A larger file is not held in memory to be inspected.
 const MAX_INSPECTED: u64 = 8 << 20;
-
-/// What the archive shows of one run of tokens.
-#[derive(Clone, Default)]
-pub struct Testimony {
-    /// Where headers stand, in order.
-    pub headers: Vec<Offset>,
-    /// Headers and files that would show overwritten bytes, and have none.
-    pub sound: Vec<Range<Offset>>,
-    /// Those of them that would not show a few wrong copies.
-    pub coarse: Vec<Range<Offset>>,
-    /// Those that show some.
-    pub faulty: Vec<Range<Offset>>,
-}
-
-impl Testimony {
-    /// Drops what is said of the bytes from `end` on.
-    pub fn cut(&mut self, end: Offset) {
-        self.headers.retain(|&header| header < end);
-        for ranges in [&mut self.sound, &mut self.coarse, &mut self.faulty] {
-            ranges.iter_mut().for_each(|range| range.end = range.end.min(end));
-            ranges.retain(|range| !range.is_empty());
-        }
-    }
-
-    fn judge(&mut self, bytes: Range<Offset>, is_sound: bool) {
-        let ranges = if is_sound { &mut self.sound } else { &mut self.faulty };
-        match ranges.last_mut() {
-            Some(last) if last.end == bytes.start => last.end = bytes.end,
-            _ => ranges.push(bytes),
-        }
-    }
-}
 
 /// What is known of the archive where a run starts.
 #[derive(Clone, Copy, Default)]
@@ -74,21 +43,19 @@ pub struct Walk<'a> {
     /// The first byte that has not been looked at.
     next: Offset,
     file: Option<File>,
-    pub testimony: Testimony,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(structure: &'a dyn Structure, origin: Position, bearings: Bearings) -> Self {
-        let testimony = Testimony::default();
-        Self { structure, origin, bearings, next: Offset(0), file: None, testimony }
+        Self { structure, origin, bearings, next: Offset(0), file: None }
     }
 
     /// Looks at the cells that have been added to the window.
-    pub fn advance(&mut self, window: &Window) {
+    pub fn advance(&mut self, window: &Window, notes: &mut Notes) {
         while self.bearings.has_seen_header || self.next.0 < PATIENCE {
             let goes_on = match self.file.take() {
-                Some(file) => self.pass(file, window),
-                None => self.search(window),
+                Some(file) => self.pass(file, window, notes),
+                None => self.search(window, notes),
             };
             if !goes_on {
                 break;
@@ -101,7 +68,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Goes through a file, up to the header after it. Returns whether it got there.
-    fn pass(&mut self, mut file: File, window: &Window) -> bool {
+    fn pass(&mut self, mut file: File, window: &Window, notes: &mut Notes) -> bool {
         let due = file.bytes.start + (file.bytes.end - file.bytes.start).next_multiple_of(STEP);
         let cells = self.cells(window, self.next);
         let own = &cells[..file.bytes.end.since(self.next).min(cells.len() as u64) as usize];
@@ -115,18 +82,17 @@ impl<'a> Walk<'a> {
         if let Some(held) = file.held
             && let Some(is_sound) = self.structure.is_sound(&held)
         {
-            self.testimony.judge(file.bytes.start..due, is_sound);
+            notes[if is_sound { Note::Sound } else { Note::Faulty }].add(file.bytes.start..due);
             if !self.structure.shows_few_bytes(&held) {
-                self.testimony.coarse.push(file.bytes.start..due);
+                notes[Note::Coarse].add(file.bytes.start..due);
             }
         }
         match self.read(unit) {
-            Unit::Header { size, .. } => self.enter(unit, size),
+            Unit::Header { size, .. } => self.enter(unit, size, notes),
             // Zeros look the same wherever they have slipped to, so they vouch for nothing.
-            Unit::End => self.next += STEP,
-            Unit::Unknown => self.next += STEP,
+            Unit::End | Unit::Unknown => self.next += STEP,
             Unit::Other => {
-                self.testimony.judge(due..due + STEP, false);
+                notes[Note::Faulty].add(due..due + STEP);
                 // Garbage may have made fewer bytes than it replaced.
                 self.next = due.back(WINDOW as u64).max(file.bytes.start);
             }
@@ -135,7 +101,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Looks for a header whose place is not known. Returns whether it found one.
-    fn search(&mut self, window: &Window) -> bool {
+    fn search(&mut self, window: &Window, notes: &mut Notes) -> bool {
         let (mark_start, mark) = self.structure.mark();
         for unit in self.cells(window, self.next).windows(UNIT) {
             let is_on_grid =
@@ -147,7 +113,7 @@ impl<'a> Walk<'a> {
                 && let Unit::Header { size, is_sure } = self.read(unit)
                 && (is_sure || is_on_grid && self.bearings.has_seen_header)
             {
-                self.enter(unit, size);
+                self.enter(unit, size, notes);
                 return true;
             }
             self.next += 1;
@@ -159,15 +125,17 @@ impl<'a> Walk<'a> {
         self.structure.read(&array::from_fn(|at| is_known(unit[at]).then_some(unit[at] as u8)))
     }
 
-    fn enter(&mut self, header: &[Cell; UNIT], size: Option<u64>) {
+    fn enter(&mut self, header: &[Cell; UNIT], size: Option<u64>, notes: &mut Notes) {
         let (start, end) = (self.next, self.next + STEP);
         let passes =
             are_known(header).then(|| self.structure.passes(&header.map(|cell| cell as u8)));
         // One that has slipped by a byte or two may still look like a header.
         if passes != Some(false) {
-            self.testimony.headers.push(start);
+            notes.headers.push(start);
         }
-        passes.into_iter().for_each(|passes| self.testimony.judge(start..end, passes));
+        if let Some(passes) = passes {
+            notes[if passes { Note::Sound } else { Note::Faulty }].add(start..end);
+        }
         self.bearings = Bearings { has_seen_header: true, grid: Some(start) };
         self.next = end;
         // No stream is longer, and sums of such sizes cannot overflow.

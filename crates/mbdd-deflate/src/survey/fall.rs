@@ -9,7 +9,7 @@ use super::{
 use crate::{
     decode::WINDOW,
     error::Result,
-    locate::{Excuse, Hearing, Objection, Opening, Place, Run, Weakness},
+    locate::{Excuse, Hearing, Note, Objection, Opening, Place, Run},
     position::Position,
 };
 
@@ -64,11 +64,11 @@ impl Survey<'_, '_> {
         let mut earliest = excused.map_or(start, |excused| excused.start.min(start));
 
         let excuse = objection.excuse(&fall.hearing, fall.step_at(alarm));
-        if let Some(Excuse { steps, weakness }) = excuse.filter(|_| !is_certain) {
+        if let Some(Excuse { steps, note }) = excuse.filter(|_| !is_certain) {
             let end = fall.place(steps).position.max(alarm);
             let is_in_step = fall.hearing.reading.is_some_and(|reading| reading.is_in_step);
-            weakness.into_iter().for_each(|weakness| run.note(start..end, weakness));
-            if matches!(weakness, Some(Weakness::Suspect | Weakness::Unsure)) {
+            note.into_iter().for_each(|note| run.note(start..end, note));
+            if matches!(note, Some(Note::Suspect | Note::Unsure)) {
                 self.findings.bookmarks.note_breach(first.bit.byte());
             }
             run.excused = Some(earliest..end);
@@ -98,7 +98,7 @@ impl Survey<'_, '_> {
         }
         let doubtful = earliest.max(header)..damage.cut.position;
         let is_measured = finding.resumption.as_ref().is_some_and(|found| found.gap.is_exact);
-        run.note(doubtful.clone(), if is_measured { Weakness::Suspect } else { Weakness::Unsure });
+        run.note(doubtful.clone(), if is_measured { Note::Suspect } else { Note::Unsure });
         if let Some(next) = self.search(run, &damage, finding)? {
             return Ok(next);
         }

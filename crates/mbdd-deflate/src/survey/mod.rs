@@ -19,7 +19,7 @@ use crate::{
     error::Result,
     findings::{Findings, Gap},
     framing::Framing,
-    locate::{Bearings, Critic, Place, Run, Sign, Walk, Weakness},
+    locate::{Bearings, Critic, Note, Place, Run, Sign, Walk},
     position::{Bit, Byte, Offset, Position},
     score::Model,
     source::Source,
@@ -155,7 +155,7 @@ impl<'a, 'b> Survey<'a, 'b> {
                 }
             }
         } else if has_cluster {
-            run.note(before..reached, Weakness::Thin);
+            run.note(before..reached, Note::Thin);
         }
         match sign {
             None => {

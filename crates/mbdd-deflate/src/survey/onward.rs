@@ -97,26 +97,17 @@ impl Survey<'_, '_> {
     }
 
     pub(super) fn keep(&mut self, run: &mut Run, end: Position) {
-        run.cut(end);
-
         let Place { cursor, position: first } = &run.start;
-        let offset = |position: Position| Offset(position.since(*first));
-        let weak =
-            run.weak.iter().map(|(range, why)| (offset(range.start)..offset(range.end), *why));
-        let mut testimony = run.walk.take().map(|walk| walk.testimony).unwrap_or_default();
-        testimony.cut(offset(end));
-        if let Some(header) = testimony.headers.last() {
+        let (length, mut notes) = (end.since(*first), std::mem::take(&mut run.notes));
+        notes.cut(Offset(length));
+        if let Some(header) = notes.headers.last() {
             self.last_header = Some(*header + self.findings.length());
             self.has_seen_header = true;
         }
-        if end > *first {
-            self.findings.pieces.push(Piece::Tokens(Tokens {
-                header: cursor.block.as_ref().map_or(cursor.bit, |block| block.header),
-                start: cursor.bit,
-                length: end - *first,
-                weak: weak.collect(),
-                testimony,
-            }));
+        if length > 0 {
+            let header = cursor.block.as_ref().map_or(cursor.bit, |block| block.header);
+            let tokens = Tokens { header, start: cursor.bit, length, notes };
+            self.findings.pieces.push(Piece::Tokens(tokens));
         }
     }
 

@@ -11,7 +11,7 @@ use crate::{
     error::Result,
     findings::Gap,
     framing::{Company, Trailer},
-    locate::{ALARM, Opening, Run, Weakness, decodes, limit_after, resynchronise},
+    locate::{ALARM, Note, Opening, Run, decodes, limit_after, resynchronise},
     position::Bit,
     source::Hole,
 };
@@ -120,7 +120,7 @@ impl Survey<'_, '_> {
             false => !self.critic.model.profile().takes_longest,
         };
         if is_unsure {
-            run.note(run.vouched.position..end, Weakness::Unsure);
+            run.note(run.vouched.position..end, Note::Unsure);
         }
         self.keep(run, end);
         self.findings.bookmarks.note_cut(run.cursor.bit.byte());

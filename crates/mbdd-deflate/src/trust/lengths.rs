@@ -23,7 +23,7 @@ pub fn fit_to_headers(pieces: &mut [Piece]) {
                 continue;
             }
         };
-        let headers = &tokens.testimony.headers;
+        let headers = &tokens.notes.headers;
         let Some((first, last)) = headers.first().zip(headers.last()) else {
             since_header += tokens.length;
             continue;

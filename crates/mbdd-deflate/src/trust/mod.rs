@@ -17,7 +17,7 @@ use crate::{
     position::Byte,
     verify::{Agreement, Inflated},
 };
-use doubts::{Doubts, Size};
+use doubts::Size;
 
 /// What the trailers of one file may claim in all beyond the room of their gaps, so that a forged
 /// size cannot fill a disk.
@@ -72,28 +72,14 @@ pub fn salvage(
         Some(0) if !has_open_gap => Size::Confirms,
         Some(_) if !has_open_gap => Size::Contradicts,
         Some(missing) => {
-            let may_be_shifted =
-                Doubts::new(&findings, &input, Size::Silent).shifts_apart_from_gaps(&findings);
+            let may_be_shifted = doubts::has_shift_apart_from_gaps(&findings, &input);
             lengths::close_last_gap(&mut findings, missing, may_be_shifted, is_alone, allowance);
             if findings.gaps().all(|gap| gap.is_exact) { Size::Confirms } else { Size::Silent }
         }
     };
-    let doubts = Doubts::new(&findings, &input, size);
-    doubts.explain();
-    let Doubts { ranges: doubts, shifts, unplaced, acquitted, .. } = doubts;
+    let doubts = doubts::find(&findings, &input, size);
+    doubts::explain(&doubts);
     let Findings { pieces, profile, unused, .. } = findings;
-    Plan {
-        contents: Contents::Salvaged(Salvage {
-            pieces,
-            profile,
-            doubts,
-            shifts,
-            unplaced,
-            acquitted,
-        }),
-        unused,
-        input,
-        flipped_bits: 0,
-        dialect,
-    }
+    let contents = Contents::Salvaged(Salvage { pieces, doubts, profile });
+    Plan { contents, unused, input, flipped_bits: 0, dialect }
 }
