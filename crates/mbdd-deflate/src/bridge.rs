@@ -99,13 +99,13 @@ fn candidates(excerpt: &Excerpt, gap: &Gap, like: &Reference) -> io::Result<Vec<
     let start = best_place(like, &before, Side::Left)?
         .map(|place| place.saturating_add_unsigned(before.len() as u64) as u64);
     let end = best_place(like, &after, Side::Right)?.and_then(|place| u64::try_from(place).ok());
-    let mut found: Vec<Range<u64>> = match gap.is_exact {
-        true => [start, end.and_then(|end| end.checked_sub(gap.length))]
+    let mut found: Vec<Range<u64>> = match gap.is_open() {
+        false => [start, end.and_then(|end| end.checked_sub(gap.length))]
             .into_iter()
             .flatten()
             .map(|start| start..start + gap.length)
             .collect(),
-        false => start
+        true => start
             .zip(end)
             .map(|(start, end)| start..end)
             .into_iter()

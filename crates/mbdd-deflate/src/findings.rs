@@ -31,14 +31,22 @@ pub struct Tokens {
     pub notes: Notes,
 }
 
+/// How well a gap's length is known.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Measure {
+    /// Not at all. No copy is followed across it.
+    #[default]
+    Open,
+    /// Another length fits nearly as well, so copies across it are doubtful.
+    Disputed,
+    Sure,
+}
+
 /// Lost bytes.
 #[derive(Clone)]
 pub struct Gap {
     pub length: u64,
-    /// Whether the length is measured. If not, the gap is *open*.
-    pub is_exact: bool,
-    /// Whether another length fits nearly as well. Copies across it are then doubtful.
-    pub is_disputed: bool,
+    pub measure: Measure,
     /// The bytes of input that it stands for.
     pub input: u64,
     /// Whether the stream may have ended in it, so that what follows is another's.
@@ -50,19 +58,29 @@ pub struct Gap {
 impl Gap {
     /// One that stands for so many bytes of input, and of which nothing else is known.
     pub fn open(input: u64) -> Self {
-        Self {
-            length: 0,
-            is_exact: false,
-            is_disputed: false,
-            input,
-            may_hide_end: true,
-            odds: None,
-        }
+        Self { length: 0, measure: Measure::Open, input, may_hide_end: true, odds: None }
     }
 
-    /// The cells that it takes in a window. No copy is followed across an open gap.
+    /// One whose length the tokens after it have shown, so that it hides no end.
+    pub fn measured(self, length: u64, measure: Measure) -> Self {
+        Self { length, measure, may_hide_end: false, ..self }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.measure == Measure::Open
+    }
+
+    pub fn is_disputed(&self) -> bool {
+        self.measure == Measure::Disputed
+    }
+
+    pub fn is_sure(&self) -> bool {
+        self.measure == Measure::Sure
+    }
+
+    /// The cells that it takes in a window.
     pub fn cells(&self) -> u64 {
-        if self.is_exact { self.length.min(REACH as u64) } else { REACH as u64 }
+        if self.is_open() { REACH as u64 } else { self.length.min(REACH as u64) }
     }
 }
 
@@ -119,7 +137,7 @@ impl Piece {
 
     pub fn open_gap(&self) -> Option<&Gap> {
         match self {
-            Self::Gap(gap) if !gap.is_exact => Some(gap),
+            Self::Gap(gap) if gap.is_open() => Some(gap),
             _ => None,
         }
     }
@@ -149,8 +167,7 @@ impl Findings {
         {
             gap.odds = None;
             gap.length += earlier.length;
-            gap.is_exact &= earlier.is_exact;
-            gap.is_disputed |= earlier.is_disputed;
+            gap.measure = gap.measure.min(earlier.measure);
             gap.input += earlier.input;
             gap.may_hide_end |= earlier.may_hide_end;
         }

@@ -53,7 +53,7 @@ pub fn write(
             Piece::Tokens(tokens) => writer.tokens(source, window, tokens)?,
             Piece::Gap(gap) => {
                 let guessed = means.guess(source, [window, scratch], gap, &pieces[index + 1..])?;
-                if gap.is_disputed {
+                if gap.is_disputed() {
                     window.doubt_latest(REACH);
                 }
                 window.lose(gap.cells() - guessed.len() as u64);
@@ -104,11 +104,11 @@ pub fn write_bridged(
 impl Writer<'_> {
     /// `last` are the cells with which the gap ends.
     fn gap(&mut self, gap: &Gap, last: &[Cell]) -> io::Result<()> {
-        if !gap.is_exact || gap.is_disputed {
+        if !gap.is_sure() {
             self.destination.lose_place()?;
         }
         // In an open gap they have no place, and show only in their copies.
-        let last = if gap.is_exact { last } else { &[] };
+        let last = if gap.is_open() { &[] } else { last };
         self.destination.lose(gap.length - last.len() as u64)?;
         self.offset += gap.length - last.len() as u64;
         self.cells(last)

@@ -91,6 +91,6 @@ impl Excerpt {
         };
         let [before, after] =
             [self.before(), self.after()].map(|cells| cells.iter().map(symbol).collect());
-        Surroundings { before, gap_length: gap.is_exact.then_some(gap.length), after }
+        Surroundings { before, gap_length: (!gap.is_open()).then_some(gap.length), after }
     }
 }

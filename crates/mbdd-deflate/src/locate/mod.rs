@@ -17,6 +17,6 @@ pub use landmark::{decodes, limit_after, next_landmark, resynchronise, stored_bl
 pub use notes::{Note, Notes};
 pub use objection::{Excuse, Objection};
 pub use odds::Odds;
-pub use reading::{Hearing, LEAD, Lead, Opening};
-pub use run::{EarlyStops, Place, Run, Sign};
+pub use reading::{Hearing, LEAD, Opening};
+pub use run::{EarlyStops, Place, Run};
 pub use walk::{Bearings, Walk};

@@ -3,9 +3,12 @@
 use super::{
     critic::ALARM,
     notes::Note,
-    reading::{Hearing, Lead, Reading},
+    reading::{Hearing, Reading},
 };
-use crate::score::{Model, Nats};
+use crate::{
+    findings::Measure,
+    score::{Model, Nats},
+};
 
 /// Garbage breaks a habit within so many tokens, if a fifth of them are matches.
 pub const UNNOTICED_TOKENS: usize = 256;
@@ -72,7 +75,7 @@ impl Objection {
         let profile = hearing.before.model.profile();
         let reading = hearing.reading.as_ref().filter(|reading| reading.shift.is_some());
         let is_in_step = reading.is_some_and(|reading| reading.is_in_step);
-        let is_clear = reading.is_some_and(|reading| reading.lead == Lead::Clear);
+        let is_clear = reading.is_some_and(|reading| reading.measure == Measure::Sure);
 
         // If the habit holds for long after the alarm, any damage lies further on, and will raise its own.
         let calm = self.failure.saturating_sub(UNNOTICED_TOKENS);

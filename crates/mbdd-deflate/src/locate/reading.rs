@@ -9,6 +9,7 @@ use super::{
 use crate::{
     decode::{Cursor, Step, Token, WINDOW},
     error::Result,
+    findings::Measure,
     position::Bit,
     score::{Before, Clues, Nats, Passage, Stretch, spoiled},
     source::Source,
@@ -58,18 +59,17 @@ pub struct Reading {
     pub shift: Option<isize>,
     /// The worth of that shift, and that of its best rival.
     pub scores: [Nats; 2],
-    pub lead: Lead,
+    /// What the lead of that shift makes of the gap.
+    pub measure: Measure,
     /// Whether the stretch makes sense with no shift, even if another fits better.
     pub is_in_step: bool,
 }
 
-/// How far a shift is ahead of its best rival.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Lead {
-    #[default]
-    None,
-    Narrow,
-    Clear,
+impl Reading {
+    /// Whether nothing that comes later in the passage can overturn it.
+    fn is_settled(&self) -> bool {
+        self.is_in_step || self.measure == Measure::Sure
+    }
 }
 
 /// A passage, and its best reading.
@@ -88,6 +88,15 @@ struct Candidate {
     shift: isize,
     steps: Range<usize>,
     worth: Nats,
+}
+
+/// How unlikely a shift is before any check. Each order of magnitude is as likely as the next.
+fn price(shift: isize) -> Nats {
+    /// Shifts below this size, which is that of a token or two, are all alike.
+    const SMALL: Nats = 16.0;
+    /// What makes the chances of all shifts add up to one.
+    const TOTAL: Nats = 15.0;
+    (TOTAL * (SMALL + shift.abs() as Nats)).ln()
 }
 
 impl<'a> Hearing<'a> {
@@ -122,9 +131,7 @@ impl<'a> Hearing<'a> {
                 |best: &Candidate| !may_be_intact && 2 * best.steps.end < listing.len();
             let is_ripe = |best: &&Candidate| is_last || best.worth >= AMPLE || has_stopped(best);
             let shifted = best.filter(is_ripe).map(|best| this.against_rivals(best));
-            let lead = shifted.as_ref().map_or(Lead::None, |reading| reading.lead);
-            let is_in_step = shifted.as_ref().is_some_and(|reading| reading.is_in_step);
-            if is_last || is_in_step || lead == Lead::Clear {
+            if is_last || shifted.as_ref().is_some_and(Reading::is_settled) {
                 this.reading = this.earliest(shifted).map(|reading| this.trimmed(reading));
                 return Ok(this);
             }
@@ -144,15 +151,6 @@ impl<'a> Hearing<'a> {
         self.lanes.odds(clues, self.gap_before(steps.start, -kept))
     }
 
-    /// How unlikely a shift is before any check. Each order of magnitude is as likely as the next.
-    fn price(&self, shift: isize) -> Nats {
-        /// Shifts below this size, which is that of a token or two, are all alike.
-        const SMALL: Nats = 16.0;
-        /// What makes the chances of all shifts add up to one.
-        const TOTAL: Nats = 15.0;
-        (TOTAL * (SMALL + shift.abs() as Nats)).ln()
-    }
-
     /// The steps that may speak for a shift. None can stand before the cut, and those before an
     /// alarm cannot show it to be false.
     fn witnesses(&self, shift: isize) -> Range<usize> {
@@ -166,7 +164,7 @@ impl<'a> Hearing<'a> {
     /// No shift, and the few with the highest of these sums.
     fn shortlist(&self, sums: impl Iterator<Item = (isize, Nats)>) -> Vec<isize> {
         let mut shifts: Vec<_> = sums.filter(|&(shift, sum)| shift != 0 && sum > LEAD).collect();
-        shifts.iter_mut().for_each(|(shift, sum)| *sum -= self.price(*shift));
+        shifts.iter_mut().for_each(|(shift, sum)| *sum -= price(*shift));
         if shifts.len() > SHORTLIST {
             shifts.select_nth_unstable_by(SHORTLIST, |a, b| b.1.total_cmp(&a.1));
         }
@@ -184,7 +182,7 @@ impl<'a> Hearing<'a> {
         let candidate = |shift| {
             let clues = self.passage.crossing(self.before, shift);
             let Stretch { steps, sum } = clues.best_stretch(self.witnesses(shift));
-            Candidate { shift, steps, worth: sum - self.price(shift) }
+            Candidate { shift, steps, worth: sum - price(shift) }
         };
         let mut candidates: Vec<_> = shifts.into_iter().map(candidate).collect();
         candidates.retain(|candidate| candidate.worth > 0.0 && self.has_room(candidate));
@@ -216,19 +214,19 @@ impl<'a> Hearing<'a> {
         let is_in_step = matches!(self.opening, Opening::InStep(_)) && sum(0) > 0.0;
         let odds = self.odds(steps.clone(), self.gap_before(steps.start, 0));
         let rivals = self.shortlist(odds.iter()).into_iter().filter(|&shift| shift != best.shift);
-        let rival = rivals.map(|shift| sum(shift) - self.price(shift)).fold(0.0, Nats::max);
+        let rival = rivals.map(|shift| sum(shift) - price(shift)).fold(0.0, Nats::max);
         let [first, last] = [steps.start, steps.end].map(|step| self.passage.listing.steps[step]);
         let ratio = (last.offset - first.offset) as f64 / (last.bit - first.bit) as f64;
         let expected = ratio * first.bit.since(self.cut) as f64;
         let is_filled = self.gap_before(steps.start, best.shift) as f64 >= MIN_FILL * expected;
-        let lead = match best.worth - RIVAL_WEIGHT * rival {
-            LEAD.. if is_filled => Lead::Clear,
-            LEAD.. => Lead::Narrow,
-            0.0.. if is_filled => Lead::Narrow,
-            _ => Lead::None,
+        let measure = match best.worth - RIVAL_WEIGHT * rival {
+            LEAD.. if is_filled => Measure::Sure,
+            LEAD.. => Measure::Disputed,
+            0.0.. if is_filled => Measure::Disputed,
+            _ => Measure::Open,
         };
         let scores = [best.worth, rival];
-        Reading { steps, shift: Some(best.shift), scores, lead, is_in_step }
+        Reading { steps, shift: Some(best.shift), scores, measure, is_in_step }
     }
 
     /// A shift that is not clear gives way to the earliest stretch that the inner checks vouch for.
@@ -244,10 +242,11 @@ impl<'a> Hearing<'a> {
         let Some(steps) = open else { return shifted };
         match shifted {
             None => Some(Reading { steps, ..Reading::default() }),
-            Some(reading) if reading.is_in_step || reading.lead == Lead::Clear => Some(reading),
+            Some(reading) if reading.is_settled() => Some(reading),
             Some(reading) if steps.start + UNNOTICED_TOKENS > reading.steps.start => Some(reading),
             Some(reading) => {
-                Some(Reading { steps: steps.start..reading.steps.end, lead: Lead::None, ..reading })
+                let steps = steps.start..reading.steps.end;
+                Some(Reading { steps, measure: Measure::Open, ..reading })
             }
         }
     }
@@ -261,7 +260,7 @@ impl<'a> Hearing<'a> {
     /// Moves a reading's start to the first step that is surely past the garbage.
     fn trimmed(&self, mut reading: Reading) -> Reading {
         let listing = &self.passage.listing;
-        let shift = reading.shift.filter(|_| reading.lead != Lead::None);
+        let shift = reading.shift.filter(|_| reading.measure != Measure::Open);
         let mut scores = self.clues(shift).by_root(reading.steps.end);
         if matches!(self.opening, Opening::InStep(_)) && !reading.is_in_step {
             // The alarm may have been false, so steps that fit as they stand may come before the garbage.

@@ -10,7 +10,7 @@ use crate::{
     decode::{Cell, Cursor, Stop, WINDOW, Watch, Window, is_known},
     error::Result,
     position::{Bit, Byte, Offset, Position},
-    source::{Barrier, Hole, Source},
+    source::Source,
     structure::UNIT,
 };
 
@@ -28,17 +28,6 @@ const SECTOR: u64 = 512;
 pub struct Place {
     pub cursor: Cursor,
     pub position: Position,
-}
-
-/// What has stopped a run.
-pub enum Sign {
-    /// The bits are no DEFLATE.
-    Error,
-    Hole(Hole),
-    /// The last block is over.
-    End,
-    /// The bits run out.
-    Limit,
 }
 
 /// The one check that is quick enough for every token: whether a match could have gone on.
@@ -102,10 +91,10 @@ impl<'a> Run<'a> {
     }
 
     /// Inflates a header or some tokens.
-    pub fn step(&mut self, source: &mut Source, window: &mut Window) -> Result<Option<Sign>> {
+    pub fn step(&mut self, source: &mut Source, window: &mut Window) -> Result<Stop> {
         self.early_stops.places.clear();
         if self.has_ended {
-            return Ok(Some(Sign::End));
+            return Ok(Stop::Ended);
         }
         let was_stored = self.cursor.is_in_stored_block();
         let (first_byte, before) = (self.cursor.bit.byte(), window.position());
@@ -130,16 +119,10 @@ impl<'a> Run<'a> {
             self.vouched = self.place(window);
         }
         self.has_ended = stop == Stop::Ended;
-        Ok(match stop {
-            Stop::Entered | Stop::Paused => {
-                self.set_checkpoint(window);
-                None
-            }
-            Stop::Invalid => Some(Sign::Error),
-            Stop::Blocked(Barrier::Hole(hole)) => Some(Sign::Hole(hole)),
-            Stop::Blocked(Barrier::Limit) => Some(Sign::Limit),
-            Stop::Ended => Some(Sign::End),
-        })
+        if stop.goes_on() {
+            self.set_checkpoint(window);
+        }
+        Ok(stop)
     }
 
     pub fn place(&self, window: &Window) -> Place {

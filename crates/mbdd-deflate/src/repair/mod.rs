@@ -173,7 +173,7 @@ impl<'a, 'b> Workshop<'a, 'b> {
         let may_lack_crs = splice::may_lack_crs(self.source, self.start)?;
         let is_large = self.is_large();
         // Spare bytes lie in the gaps, if those are all measured.
-        let spare = |gap: &Gap| (is_large && gap.is_exact && !gap.is_disputed).then_some(gap.input);
+        let spare = |gap: &Gap| (is_large && gap.is_sure()).then_some(gap.input);
         let spares: Option<Vec<u64>> = self.findings.gaps().map(spare).collect();
         let most_spare = spares.into_iter().flatten().max().unwrap_or(u64::MAX);
         let scope = Scope { may_lack_crs, most_spare };

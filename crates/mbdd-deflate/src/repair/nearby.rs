@@ -7,7 +7,7 @@ use crate::{
     decode::{Cursor, Listing, MAX_HEADER_BITS, REACH, Stop, WINDOW, Window},
     error::Result,
     framing::Framing,
-    locate::{Critic, EarlyStops, Place, Run, Sign},
+    locate::{Critic, EarlyStops, Place, Run},
     position::{Bit, Byte, Position},
     score::{Model, Nats},
     source::Source,
@@ -91,18 +91,18 @@ impl Scene {
         let mut run = Run::new(first, window, None);
         let mut stops: Vec<Position> = Vec::new();
         let is_error = loop {
-            let sign = run.step(source, window)?;
+            let stop = run.step(source, window)?;
             let byte = Byte(source.edits().input_offset(run.cursor.bit.byte().0));
             let is_due = byte >= within.start;
             stops.extend(run.early_stops.places.iter().filter(|_| heed == Heed::Alarm && is_due));
-            match sign {
+            match stop {
                 _ if stops.len() >= CLUSTER => break false,
-                Some(Sign::End) => {
+                Stop::Ended => {
                     break !framing.may_end_at(source, run.cursor.bit.whole_byte())?;
                 }
-                Some(_) => break true,
-                None if byte >= within.end => return Ok(None),
-                None => stops.retain(|&stop| stop + CLUSTER_BYTES > window.position()),
+                Stop::Invalid | Stop::Blocked(_) => break true,
+                _ if byte >= within.end => return Ok(None),
+                _ => stops.retain(|&stop| stop + CLUSTER_BYTES > window.position()),
             }
         };
         let Some(sign) = stops.first().copied().or(is_error.then_some(window.position())) else {

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     decode::WINDOW,
     error::Result,
-    locate::{Excuse, Hearing, Note, Objection, Opening, Place, Run},
+    locate::{Excuse, Hearing, Note, Objection, Opening, Place},
     position::Position,
 };
 
@@ -41,16 +41,9 @@ impl Fall<'_> {
 }
 
 impl Survey<'_, '_> {
-    pub(super) fn on_alarm(&mut self, run: &mut Run) -> Result<Next> {
-        self.on_fall(run, Cause::Mismatched, false)
-    }
-
-    pub(super) fn on_error(&mut self, run: &mut Run, cause: Cause) -> Result<Next> {
-        self.on_fall(run, cause, true)
-    }
-
-    /// Unless damage `is_certain`, the tokens may turn out to be the compressor's own.
-    fn on_fall(&mut self, run: &mut Run, cause: Cause, is_certain: bool) -> Result<Next> {
+    /// With no `error` to show damage, the tokens may turn out to be the compressor's own.
+    pub(super) fn on_fall(&mut self, error: Option<Cause>) -> Result<Next> {
+        let (is_certain, cause) = (error.is_some(), error.unwrap_or(Cause::Mismatched));
         let Place { cursor: first, position: start } = self.critic.start_of_damage();
         let (before, alarm) = (self.critic.before(start), self.critic.place.position);
         let bytes = (alarm - start) as usize;
@@ -60,27 +53,29 @@ impl Survey<'_, '_> {
         log::debug!("the score falls at byte {}: {objection:?}", first.bit.byte().0);
         let fall = Fall { start, hearing };
         // In a table, tokens that are out of place pass for a while, so a cut may come after some excuses.
-        let excused = run.excused.take().filter(|excused| excused.end + SAME_CAUSE >= start);
+        let excused = self.run.excused.take().filter(|excused| excused.end + SAME_CAUSE >= start);
         let mut earliest = excused.map_or(start, |excused| excused.start.min(start));
 
         let excuse = objection.excuse(&fall.hearing, fall.step_at(alarm));
         if let Some(Excuse { steps, note }) = excuse.filter(|_| !is_certain) {
             let end = fall.place(steps).position.max(alarm);
             let is_in_step = fall.hearing.reading.is_some_and(|reading| reading.is_in_step);
-            note.into_iter().for_each(|note| run.note(start..end, note));
+            note.into_iter().for_each(|note| self.run.note(start..end, note));
             if matches!(note, Some(Note::Suspect | Note::Unsure)) {
                 self.findings.bookmarks.note_breach(first.bit.byte());
             }
-            run.excused = Some(earliest..end);
+            self.run.excused = Some(earliest..end);
             self.critic.overrule(end, is_in_step);
-            return Ok(Next::Follow);
+            return Ok(Next::SameRun);
         }
 
         let Place { cursor: failure, position } = fall.place(objection.failure);
-        while self.window.position() < position && run.step(self.source, self.window)?.is_none() {}
+        while self.window.position() < position
+            && self.run.step(self.source, self.window)?.goes_on()
+        {}
         let failed_by = position.min(self.window.position()).max(start);
         // No garbage lies before a header of the archive that is in its place.
-        let header = run.last_header_before(failed_by).unwrap_or_default();
+        let header = self.run.last_header_before(failed_by).unwrap_or_default();
         let has_habit = self.critic.model.profile().takes_longest;
         let has_no_guide = !has_habit && fall.hearing.reading.is_none();
         let caution = match self.findings.pieces.is_empty() {
@@ -94,12 +89,12 @@ impl Survey<'_, '_> {
 
         if is_certain && (has_no_guide || self.critic.is_at_a_loss(start)) {
             // Nothing tells where in its block the garbage began.
-            earliest = earliest.min(run.vouched.position);
+            earliest = earliest.min(self.run.vouched.position);
         }
         let doubtful = earliest.max(header)..damage.cut.position;
-        let is_measured = finding.resumption.as_ref().is_some_and(|found| found.gap.is_exact);
-        run.note(doubtful.clone(), if is_measured { Note::Suspect } else { Note::Unsure });
-        if let Some(next) = self.search(run, &damage, finding)? {
+        let is_measured = finding.resumption.as_ref().is_some_and(|found| !found.gap.is_open());
+        self.run.note(doubtful.clone(), if is_measured { Note::Suspect } else { Note::Unsure });
+        if let Some(next) = self.search(&damage, finding)? {
             return Ok(next);
         }
         // Where the score could not have told, the rest of the block is better kept in doubt than given up.
@@ -107,8 +102,8 @@ impl Survey<'_, '_> {
         if (!doubtful.is_empty() || is_fixed)
             && let Some((cursor, Some(true))) = self.first_in_step(&damage, failure.bit + 1)?
         {
-            return Ok(self.resume(run, &damage, Resumption::open(cursor, &damage), true));
+            return Ok(self.resume(&damage, Resumption::open(cursor, &damage), true));
         }
-        self.skip_block(run, &damage)
+        self.skip_block(&damage)
     }
 }

@@ -15,14 +15,14 @@ mod signs;
 use mbdd_damage::Cause;
 
 use crate::{
-    decode::{Cursor, WINDOW, Window},
+    decode::{Cursor, Stop, WINDOW, Window},
     error::Result,
     findings::{Findings, Gap},
     framing::Framing,
-    locate::{Bearings, Critic, Note, Place, Run, Sign, Walk},
+    locate::{Bearings, Critic, Note, Run, Walk},
     position::{Bit, Byte, Offset, Position},
     score::Model,
-    source::Source,
+    source::{Barrier, Source},
     structure::{Structure, UNIT},
 };
 
@@ -39,6 +39,7 @@ pub struct Survey<'a, 'b> {
     framing: &'a dyn Framing,
     /// The output so far.
     window: &'a mut Window,
+    run: Run<'a>,
     critic: Critic,
     /// The position up to which the critic is to read.
     attention: Position,
@@ -53,14 +54,10 @@ pub struct Survey<'a, 'b> {
 }
 
 /// What the survey does next.
+#[derive(PartialEq, Eq)]
 enum Next {
-    /// The same run goes on.
-    Follow,
-    /// A new run starts. If `is_unsure`, it may start within the damage, or with a wrong code.
-    Start {
-        cursor: Cursor,
-        is_unsure: bool,
-    },
+    SameRun,
+    NewRun,
     Done,
 }
 
@@ -75,14 +72,16 @@ impl<'a, 'b> Survey<'a, 'b> {
         end: Byte,
     ) -> Self {
         window.clear();
-        let start = Place { cursor: Cursor::before_header(block), position: window.position() };
+        let walk = structure.map(|it| Walk::new(it, window.position(), Bearings::default()));
+        let run = Run::new(Cursor::before_header(block), window, walk);
         Self {
             source,
             framing,
             window,
-            attention: start.position,
+            attention: run.start.position + ATTENTION,
             last_early_stop: None,
-            critic: Critic::new(model, start),
+            critic: Critic::new(model, run.start.clone()),
+            run,
             end,
             findings: Findings::default(),
             structure,
@@ -93,80 +92,71 @@ impl<'a, 'b> Survey<'a, 'b> {
 
     /// Surveys the stream from its block on. If that is not its first, it starts at `lost_from`.
     pub fn run(mut self, lost_from: Option<Byte>) -> Result<(Findings, Model)> {
-        let Place { mut cursor, position } = self.critic.place.clone();
         if let Some(start) = lost_from {
-            let is_listed = !self.source.holes_in(start..cursor.bit.byte()).is_empty();
+            let block = self.run.cursor.clone();
+            let is_listed = !self.source.holes_in(start..block.bit.byte()).is_empty();
             self.findings.garbage_found = u32::from(!is_listed);
-            self.leave(Gap::open(cursor.bit.whole_byte() - start), position, &cursor);
+            self.leave(Gap::open(block.bit.whole_byte() - start), self.window.position(), block);
         }
-        let mut is_unsure = false;
-        loop {
-            let mut run = Run::new(cursor, self.window, self.walk());
-            run.is_unsure = is_unsure;
-            self.attention = run.start.position + ATTENTION;
-            (cursor, is_unsure) = loop {
-                match self.turn(&mut run)? {
-                    Next::Follow => {}
-                    Next::Start { cursor, is_unsure } => break (cursor, is_unsure),
-                    Next::Done => {
-                        self.findings.profile = self.critic.model.profile();
-                        return Ok((self.findings, self.critic.model));
-                    }
-                }
-            };
-        }
+        while self.turn()? != Next::Done {}
+        self.findings.profile = self.critic.model.profile();
+        Ok((self.findings, self.critic.model))
     }
 
-    /// The walk for a run that starts now.
-    fn walk(&self) -> Option<Walk<'a>> {
+    fn start_run(&mut self, cursor: Cursor) {
         let since =
             |header: Offset| Offset(header.0.wrapping_sub(self.findings.length()) % UNIT as u64);
         let bearings =
             Bearings { has_seen_header: self.has_seen_header, grid: self.last_header.map(since) };
-        Some(Walk::new(self.structure?, self.window.position(), bearings))
+        let walk = self.structure.map(|it| Walk::new(it, self.window.position(), bearings));
+        self.run = Run::new(cursor, self.window, walk);
+        self.attention = self.window.position() + ATTENTION;
     }
 
-    fn turn(&mut self, run: &mut Run) -> Result<Next> {
+    fn turn(&mut self) -> Result<Next> {
         let before = self.window.position();
-        let sign = run.step(self.source, self.window)?;
+        let stop = self.run.step(self.source, self.window)?;
         let reached = self.window.position();
         // Garbage makes many early stops, and gzip itself one now and then.
         let mut has_cluster = false;
-        for &stop in &run.early_stops.places {
-            let last = self.last_early_stop.replace(stop);
-            has_cluster |= last.is_some_and(|last| stop.since(last) < WINDOW as u64);
+        for &place in &self.run.early_stops.places {
+            let last = self.last_early_stop.replace(place);
+            has_cluster |= last.is_some_and(|last| place.since(last) < WINDOW as u64);
         }
         if has_cluster {
             self.attention = self.attention.max(reached + WINDOW as u64);
         }
-        let is_trouble = match sign {
-            Some(Sign::End) => {
-                self.missing_at_end(run)?.1.is_none_or(|missing| missing > self.findings.room())
-            }
-            _ => sign.is_some(),
+        let is_trouble = match stop {
+            Stop::Ended => !self.ending()?.fits,
+            _ => !stop.goes_on(),
         };
-        let may_read = self.critic.tokens_read < FREE_TOKENS + run.cursor.bit.0 / BITS_PER_TOKEN;
-        if is_trouble || (before < self.attention && may_read) {
-            self.critic.approach(before, run, self.window);
+        let allowance = FREE_TOKENS + self.run.cursor.bit.0 / BITS_PER_TOKEN;
+        if is_trouble || (before < self.attention && self.critic.tokens_read < allowance) {
+            self.critic.approach(before, &self.run, self.window);
             while self.critic.read(self.source, reached)? {
-                match self.on_alarm(run)? {
-                    Next::Follow => {}
+                match self.on_fall(None)? {
+                    Next::SameRun => {}
                     next => return Ok(next),
                 }
             }
         } else if has_cluster {
-            run.note(before..reached, Note::Thin);
+            self.run.note(before..reached, Note::Thin);
         }
-        match sign {
-            None => {
-                let offset = Offset(self.length_with(run));
-                self.findings.bookmarks.follow(&run.cursor, offset, self.window);
-                Ok(Next::Follow)
+        match stop {
+            Stop::Paused | Stop::Entered => {
+                let offset = Offset(self.length());
+                self.findings.bookmarks.follow(&self.run.cursor, offset, self.window);
+                Ok(Next::SameRun)
             }
-            Some(Sign::Error) => self.on_error(run, Cause::Undecodable),
-            Some(Sign::Hole(hole)) => self.on_hole(run, &hole),
-            Some(Sign::End) => self.on_end(run),
-            Some(Sign::Limit) => self.on_limit(run),
+            Stop::Invalid => self.on_fall(Some(Cause::Undecodable)),
+            Stop::Blocked(Barrier::Hole(hole)) => self.on_hole(&hole),
+            Stop::Blocked(Barrier::Limit) => self.on_limit(),
+            Stop::Ended => self.on_end(),
         }
+    }
+
+    /// The bytes so far.
+    fn length(&self) -> u64 {
+        self.findings.length() + (self.window.position() - self.run.start.position)
     }
 }

@@ -9,9 +9,9 @@ use super::{
 use crate::{
     decode::{Cursor, Listing},
     error::Result,
-    findings::{Gap, Piece, Tokens},
+    findings::{Gap, Measure, Piece, Tokens},
     framing::{Company, Trailer},
-    locate::{Opening, Place, Run, next_landmark, stored_block_past},
+    locate::{Opening, Place, next_landmark, stored_block_past},
     position::{Byte, Offset, Position},
 };
 
@@ -19,29 +19,24 @@ use crate::{
 const MAX_FINAL_GAP: u64 = 16 << 20;
 
 impl Survey<'_, '_> {
-    /// Goes on within the damaged block.
-    pub(super) fn resume(
-        &mut self,
-        run: &mut Run,
-        damage: &Damage,
-        resumed: Resumption,
-        is_unsure: bool,
-    ) -> Next {
-        self.cut(run, damage);
+    /// Goes on within the damaged block. If `is_unsure`, that may be within the damage, or with a wrong code.
+    pub(super) fn resume(&mut self, damage: &Damage, resumed: Resumption, is_unsure: bool) -> Next {
+        self.cut(damage);
         let cut = damage.cut.cursor.bit;
         self.findings.unused.push((cut.byte()..resumed.cursor.bit.whole_byte(), damage.cause));
-        self.leave(resumed.gap, damage.start, &resumed.cursor);
-        Next::Start { cursor: resumed.cursor, is_unsure }
+        self.leave(resumed.gap, damage.start, resumed.cursor);
+        self.run.is_unsure = is_unsure;
+        Next::NewRun
     }
 
     /// Goes on at the next header, since the code of the tokens before it is lost or in doubt.
-    pub(super) fn skip_block(&mut self, run: &mut Run, damage: &Damage) -> Result<Next> {
+    pub(super) fn skip_block(&mut self, damage: &Damage) -> Result<Next> {
         let mut landmark = next_landmark(self.source, self.framing, damage.from)?;
-        if run.is_after_stored {
+        if self.run.is_after_stored {
             let found = landmark.unwrap_or(self.source.limit().first_bit());
             landmark = stored_block_past(self.source, self.framing, found, self.end)?.or(landmark);
         }
-        self.cut(run, damage);
+        self.cut(damage);
         let cut = &damage.cut.cursor;
         let next = landmark.unwrap_or(self.source.limit().first_bit()).max(cut.bit);
         let known_end = if damage.is_hole() { damage.from.min(next) } else { next }.byte();
@@ -56,10 +51,10 @@ impl Survey<'_, '_> {
             let mut gap = Resumption::open(cursor.clone(), damage).gap;
             // A reading that starts later has met other damage, and says nothing of this gap.
             if let Some(found) = found.filter(|found| found.cursor.bit == first_token) {
-                gap = Gap { may_hide_end: !found.gap.is_exact, input: gap.input, ..found.gap };
+                gap = Gap { may_hide_end: found.gap.is_open(), input: gap.input, ..found.gap };
             }
-            self.leave(gap, damage.start, &cursor);
-            return Ok(Next::Start { cursor, is_unsure: false });
+            self.leave(gap, damage.start, cursor);
+            return Ok(Next::NewRun);
         }
         let input = (next - cut.bit).div_ceil(8);
         self.findings.push_gap(Gap::open(input));
@@ -84,21 +79,18 @@ impl Survey<'_, '_> {
         Ok(())
     }
 
-    fn cut(&mut self, run: &mut Run, damage: &Damage) {
+    fn cut(&mut self, damage: &Damage) {
         self.findings.garbage_found += u32::from(!damage.is_hole());
-        log::info!(
-            "damage at byte {} of the input: {}",
-            damage.cut.cursor.bit.byte().0,
-            damage.cause.explanation()
-        );
-        self.findings.bookmarks.note_cut(damage.cut.cursor.bit.byte());
-        self.keep(run, damage.cut.position);
+        let byte = damage.cut.cursor.bit.byte();
+        log::info!("damage at byte {} of the input: {}", byte.0, damage.cause.explanation());
+        self.findings.bookmarks.note_cut(byte);
+        self.keep(damage.cut.position);
         self.window.truncate(damage.cut.position);
     }
 
-    pub(super) fn keep(&mut self, run: &mut Run, end: Position) {
-        let Place { cursor, position: first } = &run.start;
-        let (length, mut notes) = (end.since(*first), std::mem::take(&mut run.notes));
+    pub(super) fn keep(&mut self, end: Position) {
+        let Place { cursor, position: first } = &self.run.start;
+        let (length, mut notes) = (end.since(*first), std::mem::take(&mut self.run.notes));
         notes.cut(Offset(length));
         if let Some(header) = notes.headers.last() {
             self.last_header = Some(*header + self.findings.length());
@@ -112,17 +104,17 @@ impl Survey<'_, '_> {
     }
 
     /// Leaves a gap before the cursor at which decoding goes on. The output is trusted up to `start`.
-    pub(super) fn leave(&mut self, gap: Gap, start: Position, cursor: &Cursor) {
-        let how = match (gap.is_exact, gap.is_disputed) {
-            (true, false) => format!("show a gap of {} bytes", gap.length),
-            (true, true) => format!("suggest a gap of {} bytes", gap.length),
-            (false, _) => "leave the gap's length open".into(),
+    pub(super) fn leave(&mut self, gap: Gap, start: Position, cursor: Cursor) {
+        let how = match gap.measure {
+            Measure::Sure => format!("show a gap of {} bytes", gap.length),
+            Measure::Disputed => format!("suggest a gap of {} bytes", gap.length),
+            Measure::Open => "leave the gap's length open".into(),
         };
         log::info!("decoding goes on at byte {}; the tokens there {how}", cursor.bit.byte().0);
-        self.last_header = self.last_header.filter(|_| gap.is_exact);
+        self.last_header = self.last_header.filter(|_| !gap.is_open());
         self.window.lose(gap.cells());
-        let place = Place { cursor: cursor.clone(), position: self.window.position() };
-        self.critic.cross_gap(start, place);
         self.findings.push_gap(gap);
+        self.start_run(cursor);
+        self.critic.cross_gap(start, self.run.start.clone());
     }
 }

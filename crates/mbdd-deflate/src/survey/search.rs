@@ -6,8 +6,8 @@ use super::{Next, Survey};
 use crate::{
     decode::{Cursor, Listing, MAX_TOKEN_BITS, Step, Stop, WINDOW},
     error::Result,
-    findings::Gap,
-    locate::{Hearing, Lead, Opening, Place, Run, decodes, next_landmark, resynchronise},
+    findings::{Gap, Measure},
+    locate::{Hearing, Opening, Place, decodes, next_landmark, resynchronise},
     position::{Bit, Position},
     score::{EDGE_RISK, Nats},
     source::Barrier,
@@ -66,19 +66,13 @@ impl Finding {
         let listing = &hearing.passage.listing;
         let kept = (damage.cut.position - damage.start) as isize;
         let resumption = hearing.reading.as_ref().and_then(|reading| {
-            let shift = reading.shift.filter(|_| reading.lead != Lead::None);
+            let shift = reading.shift.filter(|_| reading.measure != Measure::Open);
             let gap = |step| shift.map_or(0, |shift| hearing.gap_before(step, shift) - kept);
             let is_past_cut = |step: usize| listing.steps[step].bit > damage.cut.cursor.bit;
             let step = reading.steps.clone().find(|&step| is_past_cut(step) && gap(step) >= 0)?;
             let Resumption { cursor, gap: open } = Resumption::open(listing.cursor(step), damage);
-            let gap = Gap {
-                length: gap(step) as u64,
-                is_exact: shift.is_some(),
-                is_disputed: reading.lead == Lead::Narrow,
-                may_hide_end: false,
-                odds: Some(hearing.odds(step..reading.steps.end, kept)),
-                ..open
-            };
+            let odds = Some(hearing.odds(step..reading.steps.end, kept));
+            let gap = Gap { odds, ..open.measured(gap(step) as u64, reading.measure) };
             Some(Resumption { cursor, gap })
         });
         let bytes = |step: usize| listing.steps[step].offset;
@@ -116,21 +110,18 @@ impl Survey<'_, '_> {
 
     /// Goes on with the first reading that measures the gap, or else with the first that leaves it
     /// open. `None` if there is neither.
-    pub(super) fn search(
-        &mut self,
-        run: &mut Run,
-        damage: &Damage,
-        mut finding: Finding,
-    ) -> Result<Option<Next>> {
+    pub(super) fn search(&mut self, damage: &Damage, mut finding: Finding) -> Result<Option<Next>> {
         let block = damage.cut.cursor.block.clone().filter(|block| !block.is_stored());
         let end = (damage.from + SEARCHED_BITS).min(self.source.limit().first_bit());
         let mut open: Option<Resumption> = None;
         loop {
             match finding.resumption {
-                Some(found) if found.gap.is_exact && (open.is_none() || !found.gap.is_disputed) => {
+                Some(found)
+                    if found.gap.is_sure() || (found.gap.is_disputed() && open.is_none()) =>
+                {
                     let found =
                         if damage.is_hole() { self.nearer_to_hole(damage, found)? } else { found };
-                    let next = self.resume(run, damage, found, false);
+                    let next = self.resume(damage, found, false);
                     let [best, rival] = finding.scores;
                     log::info!("that length scores {best:.0} nats, and the next best {rival:.0}");
                     return Ok(Some(next));
@@ -150,7 +141,7 @@ impl Survey<'_, '_> {
             return Ok(None);
         }
         let is_unsure = block.is_some_and(|block| !block.has_distinct_code());
-        Ok(Some(self.resume(run, damage, found, is_unsure)))
+        Ok(Some(self.resume(damage, found, is_unsure)))
     }
 
     /// One of the first bits after a hole starts a token. Once the gap is measured, the runs from

@@ -9,9 +9,9 @@ use super::{
 use crate::{
     decode::{Block, Body, Cursor},
     error::Result,
-    findings::Gap,
+    findings::{Gap, Measure},
     framing::{Company, Trailer},
-    locate::{ALARM, Note, Opening, Run, decodes, limit_after, resynchronise},
+    locate::{ALARM, Note, Opening, decodes, limit_after, resynchronise},
     position::Bit,
     source::Hole,
 };
@@ -19,22 +19,30 @@ use crate::{
 /// So many bytes of tokens show whether they are read with their own code.
 const TELLING_BYTES: u64 = 1 << 10;
 
+/// What follows a run that has ended.
+pub(super) struct Ending {
+    trailer: Option<Trailer>,
+    has_size: bool,
+    /// Whether the open gaps have room for the bytes that it states beyond those so far.
+    pub fits: bool,
+}
+
 impl Survey<'_, '_> {
-    pub(super) fn on_hole(&mut self, run: &mut Run, hole: &Hole) -> Result<Next> {
-        let cut = run.place(self.window);
+    pub(super) fn on_hole(&mut self, hole: &Hole) -> Result<Next> {
+        let cut = self.run.place(self.window);
         let from = self.source.end_of(hole)?.first_bit().max(cut.cursor.bit);
         let damage = Damage { start: cut.position, cut, from, cause: hole.cause };
-        let Some(block) = &damage.cut.cursor.block else { return self.skip_block(run, &damage) };
+        let Some(block) = &damage.cut.cursor.block else { return self.skip_block(&damage) };
         let at = |bit| Cursor { bit, block: Some(block.clone()) };
         if let Body::Stored { end } = block.body {
             let Resumption { cursor, gap } = Resumption::open(at(end.min(from)), &damage);
-            let gap = Gap { length: gap.input, is_exact: true, may_hide_end: false, ..gap };
-            return Ok(self.resume(run, &damage, Resumption { cursor, gap }, false));
+            let gap = Gap::open(gap.input).measured(gap.input, Measure::Sure);
+            return Ok(self.resume(&damage, Resumption { cursor, gap }, false));
         }
         let proven = resynchronise(self.source, block, from)?;
         let opening = proven.map_or(Opening::Adrift, |cursor| Opening::Proven(cursor.bit));
         let finding = self.hear(&damage, at(from), opening)?;
-        if let Some(next) = self.search(run, &damage, finding)? {
+        if let Some(next) = self.search(&damage, finding)? {
             return Ok(next);
         }
         // With no sign of its end, a last block may still be taken to go on.
@@ -45,9 +53,9 @@ impl Survey<'_, '_> {
                 ends_well.is_none() || !block.has_distinct_code() || self.may_be_neighbours(from);
             let mut found = Resumption::open(cursor, &damage);
             found.gap.may_hide_end = is_unsure;
-            return Ok(self.resume(run, &damage, found, is_unsure));
+            return Ok(self.resume(&damage, found, is_unsure));
         }
-        self.skip_block(run, &damage)
+        self.skip_block(&damage)
     }
 
     /// Whether the tokens from this bit on may be the end of the next stream. Its code is often so
@@ -58,37 +66,34 @@ impl Survey<'_, '_> {
         has_neighbours && limit.since(from.byte()) < TELLING_BYTES
     }
 
-    /// The trailer after a run, and the bytes that it states beyond those so far.
-    pub(super) fn missing_at_end(&mut self, run: &Run) -> Result<(Option<Trailer>, Option<u64>)> {
-        let trailer = self.framing.trailer_at(self.source, run.cursor.bit.whole_byte())?;
-        Ok((trailer, trailer.and_then(|trailer| trailer.missing(self.length_with(run)))))
-    }
-
-    pub(super) fn length_with(&self, run: &Run) -> u64 {
-        self.findings.length() + (self.window.position() - run.start.position)
+    pub(super) fn ending(&mut self) -> Result<Ending> {
+        let trailer = self.framing.trailer_at(self.source, self.run.cursor.bit.whole_byte())?;
+        let missing = trailer.and_then(|trailer| trailer.missing(self.length()));
+        let fits = missing.is_some_and(|missing| missing <= self.findings.room());
+        Ok(Ending { trailer, has_size: missing.is_some(), fits })
     }
 
     /// Garbage can end a last block too, so the trailer or what follows it must bear the end out.
-    pub(super) fn on_end(&mut self, run: &mut Run) -> Result<Next> {
-        let start = run.cursor.bit.whole_byte();
+    pub(super) fn on_end(&mut self) -> Result<Next> {
+        let start = self.run.cursor.bit.whole_byte();
         let end = start + self.framing.trailer_length();
         if end > self.source.limit() && self.source.limit() < self.end {
             // The next header leaves no room for a trailer, so this may be another stream's end.
-            return self.on_limit(run);
+            return self.on_limit();
         }
-        let (trailer, missing) = self.missing_at_end(run)?;
-        if missing.is_none_or(|missing| missing > self.findings.room()) {
-            let states_nothing = self.framing.trailer_length() == 0 && missing.is_none();
+        let Ending { trailer, has_size, fits } = self.ending()?;
+        if !fits {
+            let states_nothing = self.framing.trailer_length() == 0 && !has_size;
             if !states_nothing && !self.framing.may_end_at(self.source, start)? {
-                return self.on_error(run, Cause::Undecodable);
+                return self.on_fall(Some(Cause::Undecodable));
             }
             // A wrong size makes half the evidence enough.
-            if missing.is_some() && self.critic.suspicion() >= ALARM / 2.0 {
-                return self.on_error(run, Cause::Mismatched);
+            if has_size && self.critic.suspicion() >= ALARM / 2.0 {
+                return self.on_fall(Some(Cause::Mismatched));
             }
         }
 
-        self.keep(run, self.window.position());
+        self.keep(self.window.position());
         self.findings.trailer = trailer;
         self.findings.end = end.min(self.source.limit());
         if trailer.is_none() {
@@ -98,14 +103,14 @@ impl Survey<'_, '_> {
         Ok(Next::Done)
     }
 
-    pub(super) fn on_limit(&mut self, run: &mut Run) -> Result<Next> {
+    pub(super) fn on_limit(&mut self) -> Result<Next> {
         let limit = self.source.limit();
         if limit < self.end {
             // The header at the limit may be that of a file which this stream holds.
-            if let Some(Block { body: Body::Stored { end }, .. }) = run.cursor.block {
+            if let Some(Block { body: Body::Stored { end }, .. }) = self.run.cursor.block {
                 limit_after(self.source, self.framing, end.byte(), self.end)?;
-                if decodes(self.source, self.framing, run.cursor.clone())? == Some(true) {
-                    return Ok(Next::Follow);
+                if decodes(self.source, self.framing, self.run.cursor.clone())? == Some(true) {
+                    return Ok(Next::SameRun);
                 }
                 self.source.set_limit(limit);
             }
@@ -113,28 +118,28 @@ impl Survey<'_, '_> {
         // Only at the file's end is a stream cut off with no other harm.
         self.findings.garbage_found += u32::from(limit < self.source.end());
         let end = self.window.position();
-        let is_unsure = match run.cursor.is_in_stored_block() {
+        let is_unsure = match self.run.cursor.is_in_stored_block() {
             // If the trailer is there, the block lacks bytes in its middle and not at its end.
-            true => self.ends_with_trailer(run)?,
+            true => self.ends_with_trailer()?,
             // Garbage in the last block would look just the same.
             false => !self.critic.model.profile().takes_longest,
         };
         if is_unsure {
-            run.note(run.vouched.position..end, Note::Unsure);
+            self.run.note(self.run.vouched.position..end, Note::Unsure);
         }
-        self.keep(run, end);
-        self.findings.bookmarks.note_cut(run.cursor.bit.byte());
+        self.keep(end);
+        self.findings.bookmarks.note_cut(self.run.cursor.bit.byte());
         self.findings.push_gap(Gap::open(0));
-        self.findings.unused.push((run.cursor.bit.byte()..limit, Cause::CutOff));
+        self.findings.unused.push((self.run.cursor.bit.byte()..limit, Cause::CutOff));
         self.findings.end = limit;
         Ok(Next::Done)
     }
 
     /// Whether the bytes before the limit state a size that the run's stored block could make up.
-    fn ends_with_trailer(&mut self, run: &Run) -> Result<bool> {
+    fn ends_with_trailer(&mut self) -> Result<bool> {
         let trailer_length = self.framing.trailer_length();
         let start = self.source.limit().back(trailer_length);
-        let length = self.length_with(run);
+        let length = self.length();
         let trailer = self.framing.trailer_at(self.source, start)?;
         let missing =
             trailer.and_then(|trailer| trailer.missing(length.saturating_sub(trailer_length)));

@@ -2,7 +2,7 @@
 
 use crate::{
     decode::WINDOW,
-    findings::{Findings, Gap, MAX_RATIO, Piece},
+    findings::{Findings, Gap, MAX_RATIO, Measure, Piece},
     framing::Trailer,
     locate::LEAD,
     score::Nats,
@@ -35,22 +35,22 @@ pub fn fit_to_headers(pieces: &mut [Piece]) {
 
 /// Adds the bytes that these gaps lack, modulo a unit.
 fn make_up(mut gaps: Vec<&mut Gap>, lacking: u64) {
-    if gaps.iter().all(|gap| gap.is_exact) {
-        let has_disputed = gaps.iter().any(|gap| gap.is_disputed);
+    if !gaps.iter().any(|gap| gap.is_open()) {
+        let has_disputed = gaps.iter().any(|gap| gap.is_disputed());
         for gap in &mut gaps {
-            gap.is_exact = lacking == 0 || (has_disputed && !gap.is_disputed);
-            gap.is_disputed = false;
+            let is_borne_out = lacking == 0 || (has_disputed && gap.is_sure());
+            gap.measure = if is_borne_out { Measure::Sure } else { Measure::Open };
         }
     }
-    gaps.retain(|gap| !gap.is_exact || gap.is_disputed);
-    let Some(last) = gaps.iter().rposition(|gap| !gap.is_exact) else { return };
+    gaps.retain(|gap| !gap.is_sure());
+    let Some(last) = gaps.iter().rposition(|gap| gap.is_open()) else { return };
     let gap = gaps.remove(last);
     gap.length += lacking;
     let lengths = (gap.length % UNIT as u64..WINDOW as u64).step_by(UNIT);
     let odds = gap.odds.as_ref().filter(|_| gaps.is_empty());
     if let Some(length) = odds.and_then(|odds| odds.winner(lengths)) {
         log::info!("the next header and the matches together show a gap of {length} bytes");
-        (gap.length, gap.is_exact) = (length, true);
+        (gap.length, gap.measure) = (length, Measure::Sure);
     } else if gaps.is_empty() {
         log::info!("the next header shows a gap of {} bytes, modulo {UNIT}", gap.length);
     }
@@ -61,19 +61,18 @@ fn make_up(mut gaps: Vec<&mut Gap>, lacking: u64) {
 pub fn settle_disputes(findings: &mut Findings, trailer: Trailer) {
     let total = findings.length();
     if trailer.missing(total) == Some(0) {
-        return findings.gaps_mut().for_each(|gap| gap.is_disputed = false);
+        return findings.gaps_mut().for_each(|gap| gap.measure = Measure::Sure);
     }
-    let has_disputed = findings.gaps().any(|gap| gap.is_disputed);
+    let has_disputed = findings.gaps().any(Gap::is_disputed);
     let mut choices = Vec::new();
-    for gap in
-        findings.gaps_mut().filter(|gap| gap.is_disputed == has_disputed && gap.odds.is_some())
-    {
+    let may_change = |gap: &&mut Gap| gap.is_disputed() == has_disputed && gap.odds.is_some();
+    for gap in findings.gaps_mut().filter(may_change) {
         let length = trailer.missing(total - gap.length).filter(|&length| may_have(gap, length));
         choices.extend(length.map(|length| (gap, length)));
     }
     if let [(gap, length)] = &mut choices[..] {
         log::info!("the stated size shows a gap of {length} bytes, and not of {}", gap.length);
-        (gap.length, gap.is_disputed) = (*length, false);
+        (gap.length, gap.measure) = (*length, Measure::Sure);
     }
 }
 
@@ -81,7 +80,7 @@ pub fn settle_disputes(findings: &mut Findings, trailer: Trailer) {
 fn may_have(gap: &Gap, length: u64) -> bool {
     // Fewer matches reach across a longer gap, so even a clear lead may have passed it over.
     let is_far = length >= 2 * gap.length;
-    let is_allowed = gap.is_disputed || is_far || is_borne_out(gap, length);
+    let is_allowed = gap.is_disputed() || is_far || is_borne_out(gap, length);
     is_allowed && length <= MAX_RATIO * gap.input && !is_refuted(gap, length)
 }
 
@@ -104,22 +103,19 @@ pub fn close_last_gap(
     allowance: &mut u64,
 ) {
     let excess = missing.saturating_sub(findings.room());
-    let is_only = findings.gaps().filter(|gap| !gap.is_exact || gap.is_disputed).count() == 1;
+    let is_only = findings.gaps().filter(|gap| !gap.is_sure()).count() == 1;
     let is_dense = findings.garbage_found > 1;
-    let Some(gap) = findings.gaps_mut().filter(|gap| !gap.is_exact).last() else { return };
+    let Some(gap) = findings.gaps_mut().filter(|gap| gap.is_open()).last() else { return };
     if excess <= *allowance && !(is_only && is_refuted(gap, gap.length + missing)) {
         *allowance -= excess;
         gap.length += missing;
-        gap.is_exact = is_only && !may_be_shifted && (is_alone || !gap.may_hide_end);
+        let is_measured = is_only && !may_be_shifted && (is_alone || !gap.may_hide_end);
         // Amid much garbage some may have gone unseen. Matches that reach across must then agree.
-        gap.is_disputed = gap.is_exact
-            && is_dense
-            && gap.length < WINDOW as u64
-            && !is_borne_out(gap, gap.length);
-        let how = if gap.is_exact && !gap.is_disputed { "its length" } else { "an estimate" };
-        log::info!(
-            "the stated size leaves {} bytes for the last open gap: that is {how}",
-            gap.length
-        );
+        let is_disputed = is_dense && gap.length < WINDOW as u64 && !is_borne_out(gap, gap.length);
+        if is_measured {
+            gap.measure = if is_disputed { Measure::Disputed } else { Measure::Sure };
+        }
+        let (bytes, how) = (gap.length, if gap.is_sure() { "its length" } else { "an estimate" });
+        log::info!("the stated size leaves {bytes} bytes for the last open gap: that is {how}");
     }
 }

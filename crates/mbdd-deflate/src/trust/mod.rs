@@ -12,7 +12,7 @@ use mbdd_damage::{Cause, Standing};
 use crate::{
     checksum::Checksum,
     dialect::Dialect,
-    findings::{Findings, Piece},
+    findings::{Findings, Gap, Piece},
     plan::{Contents, Plan, Repair, Salvage},
     position::Byte,
     verify::{Agreement, Inflated},
@@ -56,7 +56,7 @@ pub fn salvage(
     dialect: Dialect,
 ) -> Plan {
     lengths::fit_to_headers(&mut findings.pieces);
-    let has_open_gap = findings.gaps().any(|gap| !gap.is_exact);
+    let has_open_gap = findings.gaps().any(Gap::is_open);
     let adds_up =
         findings.trailer.and_then(|trailer| trailer.missing(findings.length())) == Some(0);
     if findings.profile.stops_early && findings.garbage_found > 1 && (has_open_gap || !adds_up) {
@@ -74,7 +74,7 @@ pub fn salvage(
         Some(missing) => {
             let may_be_shifted = doubts::has_shift_apart_from_gaps(&findings, &input);
             lengths::close_last_gap(&mut findings, missing, may_be_shifted, is_alone, allowance);
-            if findings.gaps().all(|gap| gap.is_exact) { Size::Confirms } else { Size::Silent }
+            if findings.gaps().any(Gap::is_open) { Size::Silent } else { Size::Confirms }
         }
     };
     let doubts = doubts::find(&findings, &input, size);
