@@ -6,6 +6,10 @@ use super::token::{Codes, END_OF_BLOCK, FIXED_DISTANCE_LENGTHS, MAX_MATCH, Table
 use crate::{position::Bit, source::Stretch};
 
 pub const MAX_HEADER_BITS: u64 = 8 * 563;
+/// The fields BFINAL and BTYPE.
+pub const TYPE_BITS: u64 = 3;
+/// The furthest from one stored block's header to the next: a padded type, two lengths and the bytes.
+pub const MAX_STORED_BITS: u64 = 8 * (1 + 4 + 0xFFFF);
 
 /// The order in which a header gives the lengths of its own code.
 const ORDER: [usize; 19] = [16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15];
@@ -33,6 +37,8 @@ pub struct Block {
     pub is_last: bool,
     /// Whether random bits would hardly make this header. That of a fixed block is only three bits.
     pub is_landmark: bool,
+    /// Encoders pad a stored block's header with zeros, which tells where it starts.
+    pub has_odd_padding: bool,
     pub body: Body,
 }
 
@@ -55,13 +61,16 @@ impl Block {
         let mut fields = Fields { stretch, bit: header };
         let is_last = fields.take(1) == 1;
         let kind = fields.take(2);
+        let padding = fields.bit.whole_byte().first_bit() - fields.bit;
+        let has_odd_padding = kind == STORED && fields.take(padding as u8) != 0;
         let body = match kind {
             STORED => stored(&mut fields),
             FIXED => Some(Body::Coded(Codes::fixed(stretch.dialect))),
             DYNAMIC => dynamic(&mut fields).map(|codes| Body::Coded(Arc::new(codes))),
             _ => None,
         };
-        (body.map(|body| Self { header, is_last, is_landmark: kind != FIXED, body }), fields.bit)
+        let is_landmark = kind != FIXED;
+        (body.map(|body| Self { header, is_last, is_landmark, has_odd_padding, body }), fields.bit)
     }
 
     pub fn is_stored(&self) -> bool {
@@ -88,7 +97,6 @@ impl Block {
 }
 
 fn stored(fields: &mut Fields) -> Option<Body> {
-    fields.bit = fields.bit.whole_byte().first_bit();
     let length = fields.take(16);
     let complement = fields.take(16);
     (length ^ complement == 0xFFFF).then(|| Body::Stored { end: fields.bit + 8 * length as u64 })

@@ -7,7 +7,7 @@ mod syntax;
 mod token;
 mod window;
 
-pub use block::{Block, Body, MAX_HEADER_BITS};
+pub use block::{Block, Body, MAX_HEADER_BITS, MAX_STORED_BITS, TYPE_BITS};
 pub use cursor::{Cursor, Sink, Stop};
 pub use listing::{Listing, Step};
 pub use syntax::block_syntax;

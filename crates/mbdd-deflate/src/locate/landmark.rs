@@ -5,19 +5,13 @@ use std::ops::Range;
 use bidecode::{Codewords, prove_boundary};
 
 use crate::{
-    decode::{Block, Body, Cursor, MAX_TOKEN_BITS, Stop, Token},
+    decode::{Block, Body, Cursor, MAX_STORED_BITS, MAX_TOKEN_BITS, Stop, TYPE_BITS, Token},
     error::Result,
     framing::Framing,
     position::{Bit, Byte},
     source::{Barrier, LOOKAHEAD, Source, Stretch},
 };
 
-/// The fields BFINAL and BTYPE.
-const TYPE_BITS: u64 = 3;
-/// The fields LEN and NLEN of a stored block.
-const LENGTH_BITS: u64 = 32;
-/// The furthest from one stored block's header to the next.
-const MAX_STORED_BITS: u64 = 8 * (0xFFFF + 1) + LENGTH_BITS;
 /// Under the fixed code, garbage raises an error long before this many bits.
 const FIXED_PROOF_BITS: u64 = 1 << 14;
 
@@ -116,20 +110,13 @@ fn candidate(stretch: &Stretch, bits: Range<Bit>, wanted: Wanted) -> Option<Bit>
             if header >= bits.start
                 && let (Some(block), body) = Block::read(stretch, header)
                 && body <= stretch.end
-                && (!block.is_stored() || has_zero_padding(stretch, header, body))
+                && !block.has_odd_padding
             {
                 return Some(header);
             }
         }
     }
     None
-}
-
-/// Encoders pad a stored block's header with zeros, which tells where it starts.
-fn has_zero_padding(stretch: &Stretch, header: Bit, body: Bit) -> bool {
-    let padding = header + TYPE_BITS;
-    let padding_bits = body.back(LENGTH_BITS) - padding;
-    u64::from(stretch.peek(padding).trailing_zeros()) >= padding_bits
 }
 
 fn is_true(source: &mut Source, framing: &dyn Framing, header: Bit) -> Result<bool> {

@@ -19,4 +19,4 @@ pub use objection::{Excuse, Objection};
 pub use odds::Odds;
 pub use reading::{Hearing, LEAD, Opening};
 pub use run::{EarlyStops, Place, Run};
-pub use walk::{Bearings, Walk};
+pub use walk::Walk;

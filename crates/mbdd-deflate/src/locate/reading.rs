@@ -3,6 +3,7 @@
 use std::{iter::zip, ops::Range};
 
 use super::{
+    Critic, Place,
     objection::UNNOTICED_TOKENS,
     odds::{CLUE_BITS, Lanes, Odds},
 };
@@ -10,7 +11,7 @@ use crate::{
     decode::{Cursor, Step, Token, WINDOW},
     error::Result,
     findings::Measure,
-    position::Bit,
+    position::{Bit, Position},
     score::{Before, Clues, Nats, Passage, Stretch, spoiled},
     source::Source,
 };
@@ -75,7 +76,8 @@ impl Reading {
 /// A passage, and its best reading.
 pub struct Hearing<'a> {
     pub before: Before<'a>,
-    /// The bit at which the gap starts.
+    /// The position and the bit at which the gap starts.
+    start: Position,
     cut: Bit,
     lanes: Lanes<'a>,
     opening: Opening,
@@ -102,15 +104,15 @@ fn price(shift: isize) -> Nats {
 impl<'a> Hearing<'a> {
     pub fn hold(
         source: &mut Source,
-        before: Before<'a>,
-        cut: Bit,
+        critic: &'a Critic,
+        (start, cut): (Position, Bit),
         first: Cursor,
         opening: Opening,
     ) -> Result<Self> {
-        let mut horizon = HORIZONS.start;
+        let (before, mut horizon) = (critic.before(start), HORIZONS.start);
         let passage = Passage::read(source, before.model, first.clone(), horizon)?;
-        let mut this =
-            Self { before, cut, lanes: Lanes::new(before), opening, passage, reading: None };
+        let lanes = Lanes::new(before);
+        let mut this = Self { before, start, cut, lanes, opening, passage, reading: None };
         let mut candidates = Vec::new();
         loop {
             source.budget.spend_like(CLUE_BITS * this.passage.crossing.len().min(MAX_CLUES) as u64);
@@ -138,6 +140,16 @@ impl<'a> Hearing<'a> {
             horizon *= 2;
             this.passage = Passage::read(source, before.model, first.clone(), horizon)?;
         }
+    }
+
+    /// The place before a step, if no byte is lost.
+    pub fn place(&self, step: usize) -> Place {
+        let position = self.start + self.passage.listing.steps[step].offset as u64;
+        Place { cursor: self.passage.listing.cursor(step), position }
+    }
+
+    pub fn step_at(&self, position: Position) -> usize {
+        self.passage.listing.step_at(position.since(self.start) as usize)
     }
 
     /// The bytes between the cut and a step, under a shift.

@@ -8,6 +8,7 @@ use std::{array, ops::Range};
 use super::notes::{Note, Notes};
 use crate::{
     decode::{Cell, WINDOW, Window, is_known},
+    findings::{Findings, Piece},
     position::{Offset, Position},
     structure::{Structure, UNIT, Unit},
 };
@@ -20,14 +21,6 @@ const PATIENCE: u64 = 4 << 20;
 /// A larger file is not held in memory to be inspected.
 const MAX_INSPECTED: u64 = 8 << 20;
 
-/// What is known of the archive where a run starts.
-#[derive(Clone, Copy, Default)]
-pub struct Bearings {
-    pub has_seen_header: bool,
-    /// A place in the run where a header can stand.
-    pub grid: Option<Offset>,
-}
-
 /// The file that a header has announced.
 struct File {
     bytes: Range<Offset>,
@@ -39,20 +32,34 @@ pub struct Walk<'a> {
     structure: &'a dyn Structure,
     /// The window's position at the start of the run.
     origin: Position,
-    bearings: Bearings,
+    has_seen_header: bool,
+    /// A place in the run where a header can stand.
+    grid: Option<Offset>,
     /// The first byte that has not been looked at.
     next: Offset,
     file: Option<File>,
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(structure: &'a dyn Structure, origin: Position, bearings: Bearings) -> Self {
-        Self { structure, origin, bearings, next: Offset(0), file: None }
+    /// One for the run that follows these findings.
+    pub fn new(structure: &'a dyn Structure, origin: Position, findings: &Findings) -> Self {
+        let (mut has_seen_header, mut last) = (false, None);
+        for (start, piece) in findings.placed() {
+            match piece {
+                Piece::Tokens(tokens) => {
+                    last = tokens.notes.headers.last().map(|header| start + header.0).or(last)
+                }
+                Piece::Gap(gap) => last = last.filter(|_| !gap.is_open()),
+            }
+            has_seen_header |= last.is_some();
+        }
+        let grid = last.map(|header| Offset(header.0.wrapping_sub(findings.length()) % STEP));
+        Self { structure, origin, has_seen_header, grid, next: Offset(0), file: None }
     }
 
     /// Looks at the cells that have been added to the window.
     pub fn advance(&mut self, window: &Window, notes: &mut Notes) {
-        while self.bearings.has_seen_header || self.next.0 < PATIENCE {
+        while self.has_seen_header || self.next.0 < PATIENCE {
             let goes_on = match self.file.take() {
                 Some(file) => self.pass(file, window, notes),
                 None => self.search(window, notes),
@@ -104,14 +111,13 @@ impl<'a> Walk<'a> {
     fn search(&mut self, window: &Window, notes: &mut Notes) -> bool {
         let (mark_start, mark) = self.structure.mark();
         for unit in self.cells(window, self.next).windows(UNIT) {
-            let is_on_grid =
-                self.bearings.grid.is_some_and(|grid| grid.0 % STEP == self.next.0 % STEP);
+            let is_on_grid = self.grid.is_some_and(|grid| grid.0 % STEP == self.next.0 % STEP);
             let has_mark =
                 mark.iter().zip(&unit[mark_start..]).all(|(&byte, &cell)| cell == byte.into());
             if (is_on_grid || has_mark)
                 && let Some(unit) = unit.first_chunk()
                 && let Unit::Header { size, is_sure } = self.read(unit)
-                && (is_sure || is_on_grid && self.bearings.has_seen_header)
+                && (is_sure || is_on_grid && self.has_seen_header)
             {
                 self.enter(unit, size, notes);
                 return true;
@@ -136,8 +142,7 @@ impl<'a> Walk<'a> {
         if let Some(passes) = passes {
             notes[if passes { Note::Sound } else { Note::Faulty }].add(start..end);
         }
-        self.bearings = Bearings { has_seen_header: true, grid: Some(start) };
-        self.next = end;
+        (self.has_seen_header, self.grid, self.next) = (true, Some(start), end);
         // No stream is longer, and sums of such sizes cannot overflow.
         self.file = size.filter(|&size| size < 1 << 60).map(|size| File {
             bytes: end..end + size,

@@ -10,7 +10,7 @@ use crate::{
     decode::WINDOW,
     error::Result,
     locate::{Excuse, Hearing, Note, Objection, Opening, Place},
-    position::Position,
+    position::{Bit, Position},
 };
 
 /// The most bytes that are given up before the first sure sign of damage. Before the first damage, a
@@ -22,54 +22,36 @@ const LATER_CAUTION: u64 = WINDOW as u64 / 2;
 /// With more, a false alarm before the damage puts sound bytes in doubt.
 const SAME_CAUSE: u64 = 512;
 
-/// The tokens from where the score began to fall.
-struct Fall<'a> {
-    start: Position,
-    hearing: Hearing<'a>,
-}
-
-impl Fall<'_> {
-    fn place(&self, step: usize) -> Place {
-        let listing = &self.hearing.passage.listing;
-        let position = self.start + listing.steps[step].offset as u64;
-        Place { cursor: listing.cursor(step), position }
-    }
-
-    fn step_at(&self, position: Position) -> usize {
-        self.hearing.passage.listing.step_at(position.since(self.start) as usize)
-    }
-}
-
 impl Survey<'_, '_> {
     /// With no `error` to show damage, the tokens may turn out to be the compressor's own.
     pub(super) fn on_fall(&mut self, error: Option<Cause>) -> Result<Next> {
         let (is_certain, cause) = (error.is_some(), error.unwrap_or(Cause::Mismatched));
         let Place { cursor: first, position: start } = self.critic.start_of_damage();
-        let (before, alarm) = (self.critic.before(start), self.critic.place.position);
+        let alarm = self.critic.place.position;
         let bytes = (alarm - start) as usize;
         let opening = if is_certain { Opening::Broken(bytes) } else { Opening::InStep(bytes) };
-        let hearing = Hearing::hold(self.source, before, first.bit, first.clone(), opening)?;
+        let bit = first.bit;
+        let hearing = Hearing::hold(self.source, &self.critic, (start, bit), first, opening)?;
         let objection = Objection::new(&hearing);
-        log::debug!("the score falls at byte {}: {objection:?}", first.bit.byte().0);
-        let fall = Fall { start, hearing };
+        log::debug!("the score falls at byte {}: {objection:?}", bit.byte().0);
         // In a table, tokens that are out of place pass for a while, so a cut may come after some excuses.
         let excused = self.run.excused.take().filter(|excused| excused.end + SAME_CAUSE >= start);
         let mut earliest = excused.map_or(start, |excused| excused.start.min(start));
 
-        let excuse = objection.excuse(&fall.hearing, fall.step_at(alarm));
+        let excuse = objection.excuse(&hearing, hearing.step_at(alarm));
         if let Some(Excuse { steps, note }) = excuse.filter(|_| !is_certain) {
-            let end = fall.place(steps).position.max(alarm);
-            let is_in_step = fall.hearing.reading.is_some_and(|reading| reading.is_in_step);
+            let end = hearing.place(steps).position.max(alarm);
+            let is_in_step = hearing.reading.is_some_and(|reading| reading.is_in_step);
             note.into_iter().for_each(|note| self.run.note(start..end, note));
             if matches!(note, Some(Note::Suspect | Note::Unsure)) {
-                self.findings.bookmarks.note_breach(first.bit.byte());
+                self.findings.bookmarks.note_breach(bit.byte());
             }
             self.run.excused = Some(earliest..end);
             self.critic.overrule(end, is_in_step);
             return Ok(Next::SameRun);
         }
 
-        let Place { cursor: failure, position } = fall.place(objection.failure);
+        let Place { cursor: failure, position } = hearing.place(objection.failure);
         while self.window.position() < position
             && self.run.step(self.source, self.window)?.goes_on()
         {}
@@ -77,33 +59,44 @@ impl Survey<'_, '_> {
         // No garbage lies before a header of the archive that is in its place.
         let header = self.run.last_header_before(failed_by).unwrap_or_default();
         let has_habit = self.critic.model.profile().takes_longest;
-        let has_no_guide = !has_habit && fall.hearing.reading.is_none();
+        let has_no_guide = !has_habit && hearing.reading.is_none();
         let caution = match self.findings.pieces.is_empty() {
             _ if has_no_guide => 0,
             true => FIRST_CAUTION,
             false => LATER_CAUTION,
         };
-        let cut = fall.place(fall.step_at(failed_by.back(caution).max(header)));
+        let cut = hearing.place(hearing.step_at(failed_by.back(caution).max(header)));
         let damage = Damage { start, from: cut.cursor.bit + 1, cut, cause };
-        let finding = Finding::of(&fall.hearing, &damage);
+        let finding = Finding::of(&hearing, &damage);
 
         if is_certain && (has_no_guide || self.critic.is_at_a_loss(start)) {
             // Nothing tells where in its block the garbage began.
             earliest = earliest.min(self.run.vouched.position);
         }
-        let doubtful = earliest.max(header)..damage.cut.position;
+        self.after_garbage(&damage, finding, earliest.max(header), failure.bit)
+    }
+
+    /// Goes on after garbage that may have begun at the position `earliest`, and has by the bit `failure`.
+    fn after_garbage(
+        &mut self,
+        damage: &Damage,
+        finding: Finding,
+        earliest: Position,
+        failure: Bit,
+    ) -> Result<Next> {
+        let doubtful = earliest..damage.cut.position;
         let is_measured = finding.resumption.as_ref().is_some_and(|found| !found.gap.is_open());
         self.run.note(doubtful.clone(), if is_measured { Note::Suspect } else { Note::Unsure });
-        if let Some(next) = self.search(&damage, finding)? {
+        if let Some(next) = self.search(damage, finding)? {
             return Ok(next);
         }
         // Where the score could not have told, the rest of the block is better kept in doubt than given up.
         let is_fixed = !damage.cut.cursor.is_after_landmark();
         if (!doubtful.is_empty() || is_fixed)
-            && let Some((cursor, Some(true))) = self.first_in_step(&damage, failure.bit + 1)?
+            && let Some((cursor, Some(true))) = self.first_in_step(damage, failure + 1)?
         {
-            return Ok(self.resume(&damage, Resumption::open(cursor, &damage), true));
+            return Ok(self.resume(damage, Resumption::open(cursor, damage), true));
         }
-        self.skip_block(&damage)
+        self.skip_block(damage)
     }
 }

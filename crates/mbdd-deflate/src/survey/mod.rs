@@ -19,11 +19,11 @@ use crate::{
     error::Result,
     findings::{Findings, Gap},
     framing::Framing,
-    locate::{Bearings, Critic, Note, Run, Walk},
+    locate::{Critic, Note, Run, Walk},
     position::{Bit, Byte, Offset, Position},
     score::Model,
     source::{Barrier, Source},
-    structure::{Structure, UNIT},
+    structure::Structure,
 };
 
 /// The critic is a hundred times slower than a run. It reads so many bytes of each run in any case,
@@ -48,9 +48,6 @@ pub struct Survey<'a, 'b> {
     end: Byte,
     findings: Findings,
     structure: Option<&'a dyn Structure>,
-    /// Where the latest header of the archive stood, unless an open gap has come since.
-    last_header: Option<Offset>,
-    has_seen_header: bool,
 }
 
 /// What the survey does next.
@@ -72,7 +69,8 @@ impl<'a, 'b> Survey<'a, 'b> {
         end: Byte,
     ) -> Self {
         window.clear();
-        let walk = structure.map(|it| Walk::new(it, window.position(), Bearings::default()));
+        let findings = Findings::default();
+        let walk = structure.map(|it| Walk::new(it, window.position(), &findings));
         let run = Run::new(Cursor::before_header(block), window, walk);
         Self {
             source,
@@ -83,10 +81,8 @@ impl<'a, 'b> Survey<'a, 'b> {
             critic: Critic::new(model, run.start.clone()),
             run,
             end,
-            findings: Findings::default(),
+            findings,
             structure,
-            last_header: None,
-            has_seen_header: false,
         }
     }
 
@@ -101,16 +97,6 @@ impl<'a, 'b> Survey<'a, 'b> {
         while self.turn()? != Next::Done {}
         self.findings.profile = self.critic.model.profile();
         Ok((self.findings, self.critic.model))
-    }
-
-    fn start_run(&mut self, cursor: Cursor) {
-        let since =
-            |header: Offset| Offset(header.0.wrapping_sub(self.findings.length()) % UNIT as u64);
-        let bearings =
-            Bearings { has_seen_header: self.has_seen_header, grid: self.last_header.map(since) };
-        let walk = self.structure.map(|it| Walk::new(it, self.window.position(), bearings));
-        self.run = Run::new(cursor, self.window, walk);
-        self.attention = self.window.position() + ATTENTION;
     }
 
     fn turn(&mut self) -> Result<Next> {

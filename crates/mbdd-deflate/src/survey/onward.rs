@@ -3,7 +3,7 @@
 use mbdd_damage::Cause;
 
 use super::{
-    Next, Survey,
+    ATTENTION, Next, Survey,
     search::{Damage, Resumption},
 };
 use crate::{
@@ -11,7 +11,7 @@ use crate::{
     error::Result,
     findings::{Gap, Measure, Piece, Tokens},
     framing::{Company, Trailer},
-    locate::{Opening, Place, next_landmark, stored_block_past},
+    locate::{Opening, Place, Run, Walk, next_landmark, stored_block_past},
     position::{Byte, Offset, Position},
 };
 
@@ -92,10 +92,6 @@ impl Survey<'_, '_> {
         let Place { cursor, position: first } = &self.run.start;
         let (length, mut notes) = (end.since(*first), std::mem::take(&mut self.run.notes));
         notes.cut(Offset(length));
-        if let Some(header) = notes.headers.last() {
-            self.last_header = Some(*header + self.findings.length());
-            self.has_seen_header = true;
-        }
         if length > 0 {
             let header = cursor.block.as_ref().map_or(cursor.bit, |block| block.header);
             let tokens = Tokens { header, start: cursor.bit, length, notes };
@@ -111,10 +107,11 @@ impl Survey<'_, '_> {
             Measure::Open => "leave the gap's length open".into(),
         };
         log::info!("decoding goes on at byte {}; the tokens there {how}", cursor.bit.byte().0);
-        self.last_header = self.last_header.filter(|_| !gap.is_open());
         self.window.lose(gap.cells());
         self.findings.push_gap(gap);
-        self.start_run(cursor);
+        let walk = self.structure.map(|it| Walk::new(it, self.window.position(), &self.findings));
+        self.run = Run::new(cursor, self.window, walk);
+        self.attention = self.window.position() + ATTENTION;
         self.critic.cross_gap(start, self.run.start.clone());
     }
 }

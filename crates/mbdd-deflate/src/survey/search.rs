@@ -101,11 +101,9 @@ impl Survey<'_, '_> {
         first: Cursor,
         opening: Opening,
     ) -> Result<Finding> {
-        let before = self.critic.before(damage.start);
-        Ok(Finding::of(
-            &Hearing::hold(self.source, before, damage.cut.cursor.bit, first, opening)?,
-            damage,
-        ))
+        let cut = (damage.start, damage.cut.cursor.bit);
+        let hearing = Hearing::hold(self.source, &self.critic, cut, first, opening)?;
+        Ok(Finding::of(&hearing, damage))
     }
 
     /// Goes on with the first reading that measures the gap, or else with the first that leaves it
