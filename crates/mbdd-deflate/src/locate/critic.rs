@@ -13,8 +13,6 @@ use crate::{
 
 /// The fall below the highest sum that raises the alarm. A false one costs only a search.
 pub const ALARM: Nats = 12.0;
-/// The score of a block's header, which garbage hardly ever makes.
-const LANDMARK: Nats = ALARM;
 /// Damage is taken to have begun within so many tokens and so many bytes of its alarm. Garbage that
 /// falls by under 0.003 nats a token does not show in any case.
 const TRAIL_TOKENS: usize = 4096;
@@ -124,7 +122,8 @@ impl Critic {
         let mut score = 0.0;
         if listing.is_first_of_block(step) {
             self.previous = None;
-            score += if self.place.cursor.is_after_landmark() { LANDMARK } else { 0.0 };
+            // Garbage hardly ever makes a header, so one outweighs any fall short of the alarm.
+            score += if self.place.cursor.is_after_landmark() { ALARM } else { 0.0 };
         }
         match token {
             Token::Literal(byte) if self.place.cursor.is_in_stored_block() => self.page.store(byte),

@@ -1,10 +1,6 @@
 //! Whether a passage is damaged at all. "No damage" wins unless the evidence is against it.
 
-use super::{
-    critic::ALARM,
-    notes::Note,
-    reading::{Hearing, Reading},
-};
+use super::{ALARM, Hearing, Note, reading::Reading};
 use crate::{
     findings::Measure,
     score::{Model, Nats},
@@ -36,11 +32,8 @@ pub struct Excuse {
 impl Objection {
     pub fn new(hearing: &Hearing) -> Self {
         let (clues, all) = (hearing.clues(Some(0)), hearing.passage.listing.len());
-        let end = match &hearing.reading {
-            Some(Reading { steps, is_in_step: true, .. }) => steps.start,
-            Some(Reading { steps, shift: Some(_), .. }) => steps.end,
-            _ => all,
-        };
+        let Reading { steps: intact, shift, is_in_step, .. } = &hearing.reading;
+        let end = if *is_in_step { intact.start } else { shift.map_or(all, |_| intact.end) };
         let (mut sum, mut lowest, mut steps) = (0.0, 0.0, 0);
         for (step, score) in clues.by_root(all)[..end].iter().enumerate() {
             sum += score;
@@ -60,12 +53,10 @@ impl Objection {
         // A breach that stands alone may be the compressor's quirk.
         places.sort_unstable();
         let close = places.windows(2).find(|pair| pair[1] - pair[0] < UNNOTICED_TOKENS);
-        let far_edge = hearing.reading.as_ref().map_or(all, |reading| reading.steps.start);
-        let is_placed = hearing.reading.as_ref().is_some_and(|reading| reading.shift.is_some());
         let failure = match close {
             // Only a shift shows that tokens which break nothing come after garbage.
-            Some(pair) if !is_placed => pair[0],
-            _ => close.map_or(far_edge, |pair| pair[0].min(far_edge)),
+            Some(pair) if shift.is_none() => pair[0],
+            _ => close.map_or(intact.start, |pair| pair[0].min(intact.start)),
         };
         Self { breaches, contents, steps, failure }
     }
@@ -73,9 +64,8 @@ impl Objection {
     /// `None` if the passage starts with garbage. The critic has stopped at the step `alarm`.
     pub fn excuse(&self, hearing: &Hearing, alarm: usize) -> Option<Excuse> {
         let profile = hearing.before.model.profile();
-        let reading = hearing.reading.as_ref().filter(|reading| reading.shift.is_some());
-        let is_in_step = reading.is_some_and(|reading| reading.is_in_step);
-        let is_clear = reading.is_some_and(|reading| reading.measure == Measure::Sure);
+        let Reading { shift, is_in_step, measure, .. } = hearing.reading;
+        let is_clear = measure == Measure::Sure;
 
         // If the habit holds for long after the alarm, any damage lies further on, and will raise its own.
         let calm = self.failure.saturating_sub(UNNOTICED_TOKENS);
@@ -85,12 +75,12 @@ impl Objection {
         // Tokens that are out of place soon break a habit, if there is one.
         let has_breach = self.breaches < 0.0;
         let is_borne_out = is_clear || has_breach || profile.stops_early;
-        let is_shifted = reading.is_some() && !is_in_step && is_borne_out;
+        let is_shifted = shift.is_some() && !is_in_step && is_borne_out;
         // Contents change at any byte, and some compressors drop a habit for a while. So only the two
         // together show garbage. It seldom keeps the length, so the breaches must then be dense too.
         let is_steep = |sum: Nats, steps: usize| sum <= -ALARM.max(GARBAGE_SLOPE * steps as Nats);
-        let far_edge = reading.filter(|_| is_in_step).map_or(0, |reading| reading.steps.start);
-        let has_moved_nothing = is_clear && reading.is_some_and(|reading| reading.shift == Some(0));
+        let far_edge = if is_in_step { hearing.reading.steps.start } else { 0 };
+        let has_moved_nothing = is_clear && shift == Some(0);
         let is_dense = !has_moved_nothing || is_steep(self.breaches, far_edge);
         let is_garbage = self.breaches <= -ALARM && self.contents <= -ALARM && is_dense;
         if is_shifted || is_garbage {

@@ -82,7 +82,8 @@ pub struct Hearing<'a> {
     lanes: Lanes<'a>,
     opening: Opening,
     pub passage: Passage,
-    pub reading: Option<Reading>,
+    /// If no stretch is intact, it has no steps, and stands at the passage's end.
+    pub reading: Reading,
 }
 
 /// A shift, the steps that it makes most sense of, and their sum less its price.
@@ -112,7 +113,8 @@ impl<'a> Hearing<'a> {
         let (before, mut horizon) = (critic.before(start), HORIZONS.start);
         let passage = Passage::read(source, before.model, first.clone(), horizon)?;
         let lanes = Lanes::new(before);
-        let mut this = Self { before, start, cut, lanes, opening, passage, reading: None };
+        let mut this =
+            Self { before, start, cut, lanes, opening, passage, reading: Reading::default() };
         let mut candidates = Vec::new();
         loop {
             source.budget.spend_like(CLUE_BITS * this.passage.crossing.len().min(MAX_CLUES) as u64);
@@ -134,7 +136,8 @@ impl<'a> Hearing<'a> {
             let is_ripe = |best: &&Candidate| is_last || best.worth >= AMPLE || has_stopped(best);
             let shifted = best.filter(is_ripe).map(|best| this.against_rivals(best));
             if is_last || shifted.as_ref().is_some_and(Reading::is_settled) {
-                this.reading = this.earliest(shifted).map(|reading| this.trimmed(reading));
+                let void = Reading { steps: listing.len()..listing.len(), ..Reading::default() };
+                this.reading = this.earliest(shifted).map_or(void, |reading| this.trimmed(reading));
                 return Ok(this);
             }
             horizon *= 2;

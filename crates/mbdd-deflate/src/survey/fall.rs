@@ -41,13 +41,12 @@ impl Survey<'_, '_> {
         let excuse = objection.excuse(&hearing, hearing.step_at(alarm));
         if let Some(Excuse { steps, note }) = excuse.filter(|_| !is_certain) {
             let end = hearing.place(steps).position.max(alarm);
-            let is_in_step = hearing.reading.is_some_and(|reading| reading.is_in_step);
             note.into_iter().for_each(|note| self.run.note(start..end, note));
             if matches!(note, Some(Note::Suspect | Note::Unsure)) {
                 self.findings.bookmarks.note_breach(bit.byte());
             }
             self.run.excused = Some(earliest..end);
-            self.critic.overrule(end, is_in_step);
+            self.critic.overrule(end, hearing.reading.is_in_step);
             return Ok(Next::SameRun);
         }
 
@@ -59,7 +58,7 @@ impl Survey<'_, '_> {
         // No garbage lies before a header of the archive that is in its place.
         let header = self.run.last_header_before(failed_by).unwrap_or_default();
         let has_habit = self.critic.model.profile().takes_longest;
-        let has_no_guide = !has_habit && hearing.reading.is_none();
+        let has_no_guide = !has_habit && hearing.reading.steps.is_empty();
         let caution = match self.findings.pieces.is_empty() {
             _ if has_no_guide => 0,
             true => FIRST_CAUTION,

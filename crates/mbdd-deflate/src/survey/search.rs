@@ -63,23 +63,22 @@ pub(super) struct Finding {
 
 impl Finding {
     pub fn of(hearing: &Hearing, damage: &Damage) -> Self {
-        let listing = &hearing.passage.listing;
+        let (listing, reading) = (&hearing.passage.listing, &hearing.reading);
         let kept = (damage.cut.position - damage.start) as isize;
-        let resumption = hearing.reading.as_ref().and_then(|reading| {
-            let shift = reading.shift.filter(|_| reading.measure != Measure::Open);
-            let gap = |step| shift.map_or(0, |shift| hearing.gap_before(step, shift) - kept);
-            let is_past_cut = |step: usize| listing.steps[step].bit > damage.cut.cursor.bit;
-            let step = reading.steps.clone().find(|&step| is_past_cut(step) && gap(step) >= 0)?;
+        let shift = reading.shift.filter(|_| reading.measure != Measure::Open);
+        let gap = |step| shift.map_or(0, |shift| hearing.gap_before(step, shift) - kept);
+        let is_past_cut = |step: usize| listing.steps[step].bit > damage.cut.cursor.bit;
+        let first = reading.steps.clone().find(|&step| is_past_cut(step) && gap(step) >= 0);
+        let resumption = first.map(|step| {
             let Resumption { cursor, gap: open } = Resumption::open(listing.cursor(step), damage);
             let odds = Some(hearing.odds(step..reading.steps.end, kept));
             let gap = Gap { odds, ..open.measured(gap(step) as u64, reading.measure) };
-            Some(Resumption { cursor, gap })
+            Resumption { cursor, gap }
         });
         let bytes = |step: usize| listing.steps[step].offset;
-        let intact = match (&hearing.reading, &listing.stop) {
-            (Some(reading), _) => bytes(reading.steps.end) - bytes(reading.steps.start),
-            (None, Stop::Blocked(Barrier::Hole(_))) => bytes(listing.len()),
-            (None, _) => 0,
+        let intact = match listing.stop {
+            Stop::Blocked(Barrier::Hole(_)) if reading.steps.is_empty() => bytes(listing.len()),
+            _ => bytes(reading.steps.end) - bytes(reading.steps.start),
         };
         let next = match &listing.stop {
             _ if intact >= SHORT_ISLAND || listing.landmarks().next().is_some() => None,
@@ -89,8 +88,7 @@ impl Finding {
             // Garbage may end a block, or hold a codeword that has no meaning.
             _ => Some(listing.end_of_first_block() + 1),
         };
-        let scores = hearing.reading.as_ref().map(|reading| reading.scores).unwrap_or_default();
-        Self { resumption, scores, next }
+        Self { resumption, scores: reading.scores, next }
     }
 }
 

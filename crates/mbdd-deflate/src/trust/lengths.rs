@@ -9,6 +9,9 @@ use crate::{
     structure::UNIT,
 };
 
+/// Tokens that are out of place lose some hundreds. With an optimal parser, true ones may lose 50.
+const REFUTED: Nats = -100.0;
+
 /// Gives the gaps between each two headers the lengths that put the later header in its place. The
 /// stream is taken to start at a header's place.
 pub fn fit_to_headers(pieces: &mut [Piece]) {
@@ -80,18 +83,13 @@ pub fn settle_disputes(findings: &mut Findings, trailer: Trailer) {
 fn may_have(gap: &Gap, length: u64) -> bool {
     // Fewer matches reach across a longer gap, so even a clear lead may have passed it over.
     let is_far = length >= 2 * gap.length;
-    let is_allowed = gap.is_disputed() || is_far || is_borne_out(gap, length);
-    is_allowed && length <= MAX_RATIO * gap.input && !is_refuted(gap, length)
+    let is_allowed = gap.is_disputed() || is_far || worth(gap, length) >= LEAD;
+    is_allowed && length <= MAX_RATIO * gap.input && worth(gap, length) >= REFUTED
 }
 
-fn is_borne_out(gap: &Gap, length: u64) -> bool {
-    gap.odds.as_ref().is_some_and(|odds| odds.of(length) >= LEAD)
-}
-
-fn is_refuted(gap: &Gap, length: u64) -> bool {
-    /// Tokens that are out of place lose some hundreds. With an optimal parser, true ones may lose 50.
-    const REFUTED: Nats = -100.0;
-    gap.odds.as_ref().is_some_and(|odds| odds.of(length) < REFUTED)
+/// What the matches after a gap say of a length.
+fn worth(gap: &Gap, length: u64) -> Nats {
+    gap.odds.as_ref().map_or(0.0, |odds| odds.of(length))
 }
 
 /// Gives the last open gap the bytes that are missing, which puts all after it in its place.
@@ -106,12 +104,12 @@ pub fn close_last_gap(
     let is_only = findings.gaps().filter(|gap| !gap.is_sure()).count() == 1;
     let is_dense = findings.garbage_found > 1;
     let Some(gap) = findings.gaps_mut().filter(|gap| gap.is_open()).last() else { return };
-    if excess <= *allowance && !(is_only && is_refuted(gap, gap.length + missing)) {
+    if excess <= *allowance && !(is_only && worth(gap, gap.length + missing) < REFUTED) {
         *allowance -= excess;
         gap.length += missing;
         let is_measured = is_only && !may_be_shifted && (is_alone || !gap.may_hide_end);
         // Amid much garbage some may have gone unseen. Matches that reach across must then agree.
-        let is_disputed = is_dense && gap.length < WINDOW as u64 && !is_borne_out(gap, gap.length);
+        let is_disputed = is_dense && gap.length < WINDOW as u64 && worth(gap, gap.length) < LEAD;
         if is_measured {
             gap.measure = if is_disputed { Measure::Disputed } else { Measure::Sure };
         }
