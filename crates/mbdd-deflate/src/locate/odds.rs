@@ -119,11 +119,6 @@ impl Odds {
         zip(self.first_length.., &self.sums).map(|(length, &sum)| (length, Nats::from(sum) / UNIT))
     }
 
-    /// Makes them the odds of a gap that ends so many bytes earlier.
-    pub fn shorten(&mut self, bytes: u64) {
-        self.first_length -= bytes as isize;
-    }
-
     /// It is 0 for a length that no match reaches across.
     pub fn of(&self, length: u64) -> Nats {
         let lane = usize::try_from(length as isize - self.first_length).ok();

@@ -4,12 +4,12 @@ use mbdd_damage::Cause;
 
 use super::{Next, Survey};
 use crate::{
-    decode::{Cursor, Listing, MAX_TOKEN_BITS, Step, Stop, WINDOW},
+    decode::{Cursor, Stop, WINDOW},
     error::Result,
     findings::{Gap, Measure},
     locate::{Hearing, Opening, Place, decodes, next_landmark, resynchronise},
     position::{Bit, Position},
-    score::{EDGE_RISK, Nats},
+    score::Nats,
     source::Barrier,
 };
 
@@ -18,9 +18,6 @@ use crate::{
 const SEARCHED_BITS: u64 = 8 * WINDOW as u64 / 2;
 /// Fewer intact bytes between two gaps are given up, if the two can then be measured as one.
 const SHORT_ISLAND: usize = WINDOW / 8;
-
-/// Runs merge within so many tokens. A reading that starts later has passed other damage.
-const MAX_MERGING: usize = 256;
 
 /// A damaged place.
 pub(super) struct Damage {
@@ -115,8 +112,6 @@ impl Survey<'_, '_> {
                 Some(found)
                     if found.gap.is_sure() || (found.gap.is_disputed() && open.is_none()) =>
                 {
-                    let found =
-                        if damage.is_hole() { self.nearer_to_hole(damage, found)? } else { found };
                     let next = self.resume(damage, found, false);
                     let [best, rival] = finding.scores;
                     log::info!("that length scores {best:.0} nats, and the next best {rival:.0}");
@@ -138,51 +133,6 @@ impl Survey<'_, '_> {
         }
         let is_unsure = block.is_some_and(|block| !block.has_distinct_code());
         Ok(Some(self.resume(damage, found, is_unsure)))
-    }
-
-    /// One of the first bits after a hole starts a token. Once the gap is measured, the runs from
-    /// those bits can be scored, and the likely ones merge earlier than all do.
-    fn nearer_to_hole(&mut self, damage: &Damage, found: Resumption) -> Result<Resumption> {
-        let Resumption { cursor, mut gap } = found;
-        /// The tokens from one of those bits up to the place that was found.
-        struct Approach {
-            score: f64,
-            /// What is left of the gap before them.
-            lost: usize,
-            steps: Vec<Step>,
-        }
-        let before = self.critic.before(damage.start);
-        let mut runs = Vec::new();
-        for bit in (0..MAX_TOKEN_BITS).map(|bits| damage.from + bits.into()) {
-            let first = Cursor { bit, ..damage.cut.cursor.clone() };
-            let Listing { mut steps, blocks, .. } =
-                Listing::read(self.source, first, gap.length as usize + 1)?;
-            let Ok(end) = steps.binary_search_by_key(&cursor.bit, |step| step.bit) else {
-                continue;
-            };
-            let is_in_block = blocks.first().is_none_or(|&(before, _)| before > end);
-            if let Some(lost) = (gap.length as usize).checked_sub(steps[end].offset)
-                && is_in_block
-                && end <= MAX_MERGING
-            {
-                let scores = before.try_out(lost, &steps[..=end.min(steps.len() - 2)]);
-                steps.truncate(end);
-                runs.push(Approach { score: scores.iter().sum::<Nats>().into(), lost, steps });
-            }
-        }
-        let Some(best) = runs.iter().max_by(|a, b| a.score.total_cmp(&b.score)) else {
-            return Ok(Resumption { cursor, gap });
-        };
-        let is_sure = |step: &&Step| {
-            let others = runs.iter().filter(|run| run.steps.iter().all(|own| own.bit != step.bit));
-            others.map(|run| (run.score - best.score).exp()).sum::<f64>() < EDGE_RISK
-        };
-        let Some(step) = best.steps.iter().find(is_sure) else {
-            return Ok(Resumption { cursor, gap });
-        };
-        let length = (best.lost + step.offset) as u64;
-        gap.odds.iter_mut().for_each(|odds| odds.shorten(gap.length - length));
-        Ok(Resumption { cursor: Cursor { bit: step.bit, ..cursor }, gap: Gap { length, ..gap } })
     }
 
     /// The first token from a bit on that is in step, and whether those after it end as a block does.
