@@ -101,12 +101,14 @@ fn copy_around(
 fn excess_of_zip(input: &mut Input<impl Seekable>) -> io::Result<Option<u64>> {
     /// An end record with the longest comment.
     const MAX_RECORD: u64 = 22 + 0xFFFF;
+    if input.read(0..2)? != b"PK" {
+        return Ok(None);
+    }
     let start = input.length().saturating_sub(MAX_RECORD);
     let tail = input.read(start..input.length())?;
     // The records of ZIP64 stand between the directory and the last one.
     let is_zip64 = memmem::rfind(&tail, b"PK\x06\x07").is_some();
-    let is_zip = input.read(0..2)? == b"PK";
-    let Some(end) = memmem::rfind(&tail, END_RECORD).filter(|_| is_zip && !is_zip64) else {
+    let Some(end) = memmem::rfind(&tail, END_RECORD).filter(|_| !is_zip64) else {
         return Ok(None);
     };
     Ok(start_of_archive(input, start + end as u64)?.filter(|&excess| excess > 0))
