@@ -1,6 +1,7 @@
 //! DEFLATE (RFC 1951), read from any token on and over bytes that may be lost.
 
 mod block;
+mod boundary;
 mod cursor;
 mod listing;
 mod syntax;
@@ -8,6 +9,7 @@ mod token;
 mod window;
 
 pub use block::{Block, Body, MAX_HEADER_BITS, MAX_STORED_BITS, TYPE_BITS};
+pub use boundary::resynchronise;
 pub use cursor::{Cursor, Sink, Stop};
 pub use listing::{Listing, Step};
 pub use syntax::block_syntax;

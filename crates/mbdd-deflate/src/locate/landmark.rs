@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use bidecode::{Codewords, prove_boundary};
-
 use crate::{
-    decode::{Block, Body, Cursor, MAX_STORED_BITS, MAX_TOKEN_BITS, Stop, TYPE_BITS, Token},
+    decode::{Block, Body, Cursor, MAX_STORED_BITS, Stop, TYPE_BITS, resynchronise},
     error::Result,
     framing::Framing,
     position::{Bit, Byte},
@@ -180,39 +178,4 @@ fn leads_to(source: &mut Source, origin: Bit, header: Bit) -> Result<bool> {
     }
     // The padding of a stored header leaves its first bit in doubt.
     Ok(cursor.block.is_none() && cursor.bit < header + 8 + TYPE_BITS)
-}
-
-/// One block's tokens, as the codewords of a prefix code.
-struct Tokens<'a> {
-    block: &'a Block,
-    stretch: &'a Stretch<'a>,
-}
-
-impl Codewords for Tokens<'_> {
-    fn length_at(&self, position: u64) -> Option<u8> {
-        let Body::Coded(codes) = &self.block.body else { return None };
-        let (token, bits) = codes.token(self.stretch.peek(Bit(position)))?;
-        (token != Token::EndOfBlock).then_some(bits)
-    }
-}
-
-/// The first proven boundary from this bit on, if the block goes on that far.
-pub fn resynchronise(source: &mut Source, block: &Block, mut from: Bit) -> Result<Option<Cursor>> {
-    while !block.is_stored() && from < source.limit().first_bit() {
-        let stretch = source.stretch(from, |byte| !block.may_repeat(byte))?;
-        let limit = stretch.end.back(MAX_TOKEN_BITS.into());
-        let tokens = Tokens { block, stretch: &stretch };
-        let boundary = prove_boundary(&tokens, MAX_TOKEN_BITS, from.0..limit.0).map(Bit);
-        let (end, barrier) = (stretch.end, stretch.barrier);
-        source.budget.spend(from..boundary.unwrap_or(end));
-        match (boundary, barrier) {
-            (Some(bit), _) => return Ok(Some(Cursor { bit, block: Some(block.clone()) })),
-            // Too little lies between two holes, or they are one.
-            (None, Some(Barrier::Hole(hole))) if end < from + 8 * LOOKAHEAD => {
-                from = hole.bytes.end.first_bit();
-            }
-            _ => break,
-        }
-    }
-    Ok(None)
 }

@@ -13,7 +13,7 @@ mod run;
 mod walk;
 
 pub use critic::{ALARM, Critic};
-pub use landmark::{decodes, limit_after, next_landmark, resynchronise, stored_block_past};
+pub use landmark::{decodes, limit_after, next_landmark, stored_block_past};
 pub use notes::{Note, Notes};
 pub use objection::{Excuse, Objection};
 pub use odds::Odds;

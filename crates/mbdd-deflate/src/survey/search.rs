@@ -4,10 +4,10 @@ use mbdd_damage::Cause;
 
 use super::{Next, Survey};
 use crate::{
-    decode::{Cursor, Stop, WINDOW},
+    decode::{Cursor, Stop, WINDOW, resynchronise},
     error::Result,
     findings::{Gap, Measure},
-    locate::{Hearing, Opening, Place, decodes, next_landmark, resynchronise},
+    locate::{Hearing, Opening, Place, decodes, next_landmark},
     position::{Bit, Position},
     score::Nats,
     source::Barrier,

@@ -7,11 +7,11 @@ use super::{
     search::{Damage, Resumption},
 };
 use crate::{
-    decode::{Block, Body, Cursor},
+    decode::{Block, Body, Cursor, resynchronise},
     error::Result,
     findings::{Gap, Measure},
     framing::{Company, Trailer},
-    locate::{ALARM, Note, Opening, decodes, limit_after, resynchronise},
+    locate::{ALARM, Note, Opening, decodes, limit_after},
     position::Bit,
     source::Hole,
 };
