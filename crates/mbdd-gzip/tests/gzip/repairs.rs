@@ -100,6 +100,10 @@ fn a_large_stream_is_repaired_far_from_its_start() {
     for spare in [&random_bytes(512, 1)[..], &before[at - 777..]] {
         Saved::from(&[before, spare, after].concat(), &[]).assert_whole(&plain);
     }
+    // The search ends at the last damage that the survey has found, and not at the first.
+    let (head, middle) = before.split_at(at - 500_000);
+    let spare = random_bytes(1024, 2);
+    Saved::from(&[head, &spare, middle, &spare, after].concat(), &[]).assert_whole(&plain);
     let is_mended = |at: &usize| {
         let mut flipped = file.clone();
         flipped[*at] ^= 4;
