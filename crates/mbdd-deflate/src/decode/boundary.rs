@@ -2,7 +2,7 @@
 
 use bidecode::{Codewords, prove_boundary};
 
-use super::{Block, Body, Cursor, MAX_TOKEN_BITS, Token};
+use super::{Block, Body, Cursor, Listing, MAX_TOKEN_BITS, Step, Token};
 use crate::{
     error::Result,
     position::Bit,
@@ -42,4 +42,28 @@ pub fn resynchronise(source: &mut Source, block: &Block, mut from: Bit) -> Resul
         }
     }
     Ok(None)
+}
+
+/// The runs of tokens that lead from a cursor's bit, or from one of the next few, to a later bit of its
+/// block in at most so many bytes. One of them is in step. Each ends with the step at that bit.
+pub fn runs_up_to(
+    source: &mut Source,
+    from: &Cursor,
+    end: Bit,
+    bytes: usize,
+) -> Result<Vec<Vec<Step>>> {
+    /// Runs merge within so many tokens. A bit that is further on lies past other damage.
+    const MAX_MERGING: usize = 256;
+    let mut runs = Vec::new();
+    for bit in (0..MAX_TOKEN_BITS).map(|bits| from.bit + bits.into()) {
+        let first = Cursor { bit, ..from.clone() };
+        let Listing { mut steps, blocks, .. } = Listing::read(source, first, bytes + 1)?;
+        let Ok(last) = steps.binary_search_by_key(&end, |step| step.bit) else { continue };
+        let is_in_block = blocks.first().is_none_or(|&(before, _)| before > last);
+        if is_in_block && last <= MAX_MERGING && steps[last].offset <= bytes {
+            steps.truncate(last + 1);
+            runs.push(steps);
+        }
+    }
+    Ok(runs)
 }

@@ -9,7 +9,7 @@ mod token;
 mod window;
 
 pub use block::{Block, Body, MAX_HEADER_BITS, MAX_STORED_BITS, TYPE_BITS};
-pub use boundary::resynchronise;
+pub use boundary::{resynchronise, runs_up_to};
 pub use cursor::{Cursor, Sink, Stop};
 pub use listing::{Listing, Step};
 pub use syntax::block_syntax;

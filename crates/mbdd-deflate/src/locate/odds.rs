@@ -101,7 +101,7 @@ impl<'a> Lanes<'a> {
 pub struct Odds {
     sums: Vec<Sum>,
     /// The length that the first sum is of.
-    first_length: isize,
+    pub first_length: isize,
 }
 
 impl Odds {

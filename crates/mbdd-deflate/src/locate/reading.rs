@@ -255,15 +255,11 @@ impl<'a> Hearing<'a> {
             (end, open) = (steps.start, Some(steps));
         }
         let Some(steps) = open else { return shifted };
-        match shifted {
-            None => Some(Reading { steps, ..Reading::default() }),
-            Some(reading) if reading.is_settled() => Some(reading),
-            Some(reading) if steps.start + UNNOTICED_TOKENS > reading.steps.start => Some(reading),
-            Some(reading) => {
-                let steps = steps.start..reading.steps.end;
-                Some(Reading { steps, measure: Measure::Open, ..reading })
-            }
+        let Some(reading) = shifted else { return Some(Reading { steps, ..Reading::default() }) };
+        if reading.is_settled() || steps.start + UNNOTICED_TOKENS > reading.steps.start {
+            return Some(reading);
         }
+        Some(Reading { steps: steps.start..reading.steps.end, measure: Measure::Open, ..reading })
     }
 
     /// All clues, with their scores under a shift.

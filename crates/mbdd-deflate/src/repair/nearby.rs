@@ -223,7 +223,7 @@ impl Scene {
     fn scores(&self, source: &mut Source, step: usize, bytes: usize) -> Result<Vec<Nats>> {
         let listing = Listing::read(source, self.cursor(step), bytes)?;
         let before = self.critic.before(self.position(step).min(self.critic.place.position));
-        Ok(before.try_out(&listing.steps[..listing.len()]))
+        Ok(before.try_out(0, &listing.steps[..listing.len()]))
     }
 
     fn position(&self, step: usize) -> Position {

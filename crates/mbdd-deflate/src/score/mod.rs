@@ -21,7 +21,7 @@ pub type Nats = f32;
 
 /// An edge of damage is put where garbage lies beyond it with at most this chance. A token that is
 /// kept in error is as bad as 1,000 that are given up.
-const EDGE_RISK: f64 = 0.001;
+pub const EDGE_RISK: f64 = 0.001;
 
 /// How many tokens to give up, of those with these scores. They go from the damage outward.
 pub fn spoiled(scores: impl Iterator<Item = Nats>) -> usize {

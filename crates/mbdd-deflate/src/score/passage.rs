@@ -116,12 +116,13 @@ fn as_crossing(check: Check) -> Option<Check> {
 }
 
 impl Before<'_> {
-    /// The scores of all checks of some tokens, if they come right after the cut.
-    pub fn try_out(&self, steps: &[Step]) -> Vec<Nats> {
+    /// The scores of all checks of some tokens, if they come after a gap of so many bytes.
+    pub fn try_out(&self, gap: usize, steps: &[Step]) -> Vec<Nats> {
         let mut page = self.page.clone();
         page.truncate(self.cut);
+        page.lose(gap);
         let (mut scores, mut previous) = (Vec::new(), None);
-        for &Step { token, .. } in steps {
+        for &Step { token, .. } in steps.iter().filter(|step| step.token != Token::EndOfBlock) {
             page.push(token);
             Check::each(&page, previous, token, |check, _| {
                 scores.push(self.model.score(check, &page))

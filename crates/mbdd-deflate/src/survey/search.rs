@@ -4,12 +4,12 @@ use mbdd_damage::Cause;
 
 use super::{Next, Survey};
 use crate::{
-    decode::{Cursor, Stop, WINDOW, resynchronise},
+    decode::{Cursor, Step, Stop, WINDOW, resynchronise, runs_up_to},
     error::Result,
     findings::{Gap, Measure},
     locate::{Hearing, Opening, Place, decodes, next_landmark},
     position::{Bit, Position},
-    score::Nats,
+    score::{EDGE_RISK, Nats},
     source::Barrier,
 };
 
@@ -108,17 +108,17 @@ impl Survey<'_, '_> {
         let end = (damage.from + SEARCHED_BITS).min(self.source.limit().first_bit());
         let mut open: Option<Resumption> = None;
         loop {
-            match finding.resumption {
-                Some(found)
-                    if found.gap.is_sure() || (found.gap.is_disputed() && open.is_none()) =>
-                {
-                    let next = self.resume(damage, found, false);
-                    let [best, rival] = finding.scores;
-                    log::info!("that length scores {best:.0} nats, and the next best {rival:.0}");
-                    return Ok(Some(next));
+            let is_enough = |gap: &Gap| gap.is_sure() || (gap.is_disputed() && open.is_none());
+            if let Some(mut found) = finding.resumption.take_if(|found| is_enough(&found.gap)) {
+                if damage.is_hole() {
+                    self.move_toward_hole(damage, &mut found)?;
                 }
-                found => open = open.or(found),
+                let next = self.resume(damage, found, false);
+                let [best, rival] = finding.scores;
+                log::info!("that length scores {best:.0} nats, and the next best {rival:.0}");
+                return Ok(Some(next));
             }
+            open = open.or(finding.resumption);
             let next = finding.next.filter(|&bit| bit < end && !self.source.budget.is_exhausted());
             let Some((bit, block)) = next.zip(block.clone()) else { break };
             finding = self.hear(damage, Cursor { bit, block: Some(block) }, Opening::Adrift)?;
@@ -133,6 +133,29 @@ impl Survey<'_, '_> {
         }
         let is_unsure = block.is_some_and(|block| !block.has_distinct_code());
         Ok(Some(self.resume(damage, found, is_unsure)))
+    }
+
+    /// Once the gap is measured, the runs from a hole's end can be scored. The likely ones merge first.
+    fn move_toward_hole(&mut self, damage: &Damage, found: &mut Resumption) -> Result<()> {
+        let (before, length) = (self.critic.before(damage.start), found.gap.length as usize);
+        let from = Cursor { bit: damage.from, ..damage.cut.cursor.clone() };
+        let runs = runs_up_to(self.source, &from, found.cursor.bit, length)?;
+        let lost = |run: &[Step]| length - run[run.len() - 1].offset;
+        let score = |run| f64::from(before.try_out(lost(run), run).iter().sum::<Nats>());
+        let runs: Vec<(f64, &[Step])> = runs.iter().map(|run| (score(run), &run[..])).collect();
+        let Some(&(top, best)) = runs.iter().max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return Ok(());
+        };
+        let is_sure = |step: &&Step| {
+            let others = runs.iter().filter(|(_, run)| run.iter().all(|own| own.bit != step.bit));
+            others.map(|(score, _)| (score - top).exp()).sum::<f64>() < EDGE_RISK
+        };
+        if let Some(step) = best.iter().find(is_sure) {
+            let saved = length - lost(best) - step.offset;
+            (found.cursor.bit, found.gap.length) = (step.bit, (length - saved) as u64);
+            found.gap.odds.iter_mut().for_each(|odds| odds.first_length -= saved as isize);
+        }
+        Ok(())
     }
 
     /// The first token from a bit on that is in step, and whether those after it end as a block does.
