@@ -32,7 +32,7 @@ pub enum Note {
 
 #[derive(Clone, Default)]
 pub struct Notes {
-    spans: [Spans; Note::Slipped as usize + 1],
+    spans: Box<[Spans; Note::Slipped as usize + 1]>,
     /// Where the archive's headers stand, in order.
     pub headers: Vec<Offset>,
 }
@@ -41,13 +41,13 @@ impl Notes {
     /// Drops what is noted of the bytes from `end` on.
     pub fn cut(&mut self, end: Offset) {
         self.headers.retain(|&header| header < end);
-        self.spans = self.spans.each_ref().map(|spans| spans & &Spans::of(Offset(0)..end));
+        *self.spans = self.spans.each_ref().map(|spans| spans & &Spans::of(Offset(0)..end));
     }
 
     /// Adds the notes of bytes that start at an offset, but not their headers.
     pub fn append(&mut self, later: &Self, start: Offset) {
         let moved = |range: &Range<Offset>| start + range.start.0..start + range.end.0;
-        for (own, later) in self.spans.iter_mut().zip(&later.spans) {
+        for (own, later) in self.spans.iter_mut().zip(later.spans.iter()) {
             later.iter().for_each(|range| own.add(moved(range)));
         }
     }
