@@ -12,4 +12,9 @@ impl Dialect {
     pub fn distance_symbols(self) -> usize {
         if self == Self::Deflate64 { 32 } else { 30 }
     }
+
+    /// Two codewords of 15 bits, with 5 and 13 extra bits, or with 16 and 14.
+    pub fn max_token_bits(self) -> u8 {
+        if self == Self::Deflate64 { 60 } else { 48 }
+    }
 }

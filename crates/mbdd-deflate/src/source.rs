@@ -21,7 +21,7 @@ pub const LOOKAHEAD: u64 = 1 << 10;
 const CHUNK_BYTES: Range<u64> = 1 << 11..1 << 16;
 /// How far past a chunk a blank is followed, so that one on its edge is seen to be long.
 const BLANK_REACH: u64 = 128;
-/// The bytes that `peek` loads.
+/// The bytes that `peek` loads after the one that it starts in.
 const WORD: usize = 8;
 
 /// Bytes of the input that are not to be decoded.
@@ -58,14 +58,13 @@ impl<'a> Stretch<'a> {
         Self { bytes, origin, end, barrier: Some(Barrier::Limit), dialect }
     }
 
-    /// At least 57 bits, the first one lowest. Those past the end mean nothing.
+    /// The next 64 bits, the first one lowest. Those past the end mean nothing.
     #[inline(always)]
     pub fn peek(&self, bit: Bit) -> u64 {
         let start = (bit.byte() - self.origin) as usize;
-        match self.bytes.get(start..start + WORD).and_then(|word| word.try_into().ok()) {
-            Some(word) => u64::from_le_bytes(word) >> bit.shift(),
-            None => 0,
-        }
+        let bytes = self.bytes.get(start..).and_then(|rest| rest.first_chunk::<{ WORD + 1 }>());
+        let Some(&[first, ref later @ ..]) = bytes else { return 0 };
+        u64::from(first) >> bit.shift() | u64::from_le_bytes(*later) << (8 - bit.shift())
     }
 
     /// The bytes of a range of bits within the stretch.

@@ -265,18 +265,15 @@ fn a_book_keeps_its_entities_and_gets_escaped_links() {
     assert!(parts["content.opf"].contains("href=\"one%20two.xhtml\""));
 }
 
-/// One block with the fixed code: `a`, and a match of 1,003 bytes, which only Deflate64 has.
-#[test]
-fn deflate64_is_read() {
+/// Holds the one entry of a ZIP file, whose Deflate64 stream has these fields, against its contents.
+fn assert_deflate64_gives(fields: impl IntoIterator<Item = (u64, u8)>, plain: Vec<u8>) {
     let mut writer = bidecode::Writer::new(bidecode::BitOrder::Lsb);
-    let codeword = |value: u64, length: u8| (value.reverse_bits() >> (64 - length), length);
-    for (value, length) in
-        [(0b011, 3), codeword(0x30 + 97, 8), codeword(0xC5, 8), (1000, 16), (0, 5), (0, 7)]
-    {
+    for (value, length) in fields {
         writer.bits(value, length).unwrap();
     }
-    let (data, plain) = (writer.finish().into_bytes(), vec![b'a'; 1004]);
-    let sums = [crc32fast::hash(&plain), data.len() as u32, 1004].map(u32::to_le_bytes).concat();
+    let data = writer.finish().into_bytes();
+    let sums = [crc32fast::hash(&plain), data.len() as u32, plain.len() as u32];
+    let sums = sums.map(u32::to_le_bytes).concat();
     let file =
         [&b"PK\x03\x04\x15\0\0\0\x09\0\0\0\x21\0"[..], &sums, b"\x01\0\0\0a", &data].concat();
     let folder = mbdd_archive::Folder::in_memory();
@@ -285,6 +282,43 @@ fn deflate64_is_read() {
         archive.entries[0].contents == Some(plain)
             && archive.entries[0].condition == mbdd_archive::Condition::Verified
     );
+}
+
+fn codeword(value: u64, length: u8) -> (u64, u8) {
+    (value.reverse_bits() >> (64 - length), length)
+}
+
+/// One block with the fixed code: `a`, and a match of 1,003 bytes, which only Deflate64 has.
+#[test]
+fn deflate64_is_read() {
+    let fields =
+        [(0b011, 3), codeword(0x30 + 97, 8), codeword(0xC5, 8), (1000, 16), (0, 5), (0, 7)];
+    assert_deflate64_gives(fields, vec![b'a'; 1004]);
+}
+
+/// Two codewords of 15 bits, with 16 and 14 extra bits, at each place in a byte.
+#[test]
+fn the_longest_token_of_deflate64_is_read() {
+    let (mut literals, mut distances) = ([0; 286], [0; 32]);
+    (literals[usize::from(b'a')], literals[usize::from(b'b')], literals[256]) = (1, 2, 3);
+    // The other lengths only make the codes complete.
+    literals.iter_mut().zip(4..=15).for_each(|(slot, length)| *slot = length);
+    distances.iter_mut().zip(1..=15).for_each(|(slot, length)| *slot = length);
+    (literals[285], distances[31]) = (15, 15);
+    let mut header = vec![(0b101, 3), (286 - 257, 5), (32 - 1, 5), (19 - 4, 4)];
+    header.extend([(0, 3); 3].into_iter().chain([(4, 3); 16]));
+    header.extend(literals.into_iter().chain(distances).map(|length| codeword(length, 4)));
+
+    let [a, b, end] = [codeword(0, 1), codeword(0b10, 2), codeword(0b110, 3)];
+    let (longest, distance_of_one) = (codeword(0x7FFF, 15), codeword(0, 1));
+    let repeat = |length: u64| [longest, (length - 3, 16), distance_of_one];
+    let three_from_65536_back = [longest, (0, 16), longest, (0x3FFF, 14)];
+    for shift in 0..8 {
+        let runs = [&[a][..], &repeat(9_999), &[b], &repeat(59_999)].concat();
+        let fields = [&header[..], &vec![a; shift], &runs, &three_from_65536_back, &[end]].concat();
+        let plain = [vec![b'a'; shift + 10_000], vec![b'b'; 60_000], vec![b'a'; 3]].concat();
+        assert_deflate64_gives(fields, plain);
+    }
 }
 
 #[test]

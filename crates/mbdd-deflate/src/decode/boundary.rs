@@ -2,7 +2,7 @@
 
 use bidecode::{Codewords, prove_boundary};
 
-use super::{Block, Body, Cursor, Listing, MAX_TOKEN_BITS, Step, Token};
+use super::{Block, Body, Cursor, Listing, Step, Token};
 use crate::{
     error::Result,
     position::Bit,
@@ -27,9 +27,10 @@ impl Codewords for Tokens<'_> {
 pub fn resynchronise(source: &mut Source, block: &Block, mut from: Bit) -> Result<Option<Cursor>> {
     while !block.is_stored() && from < source.limit().first_bit() {
         let stretch = source.stretch(from, |byte| !block.may_repeat(byte))?;
-        let limit = stretch.end.back(MAX_TOKEN_BITS.into());
+        let max_bits = stretch.dialect.max_token_bits();
+        let limit = stretch.end.back(max_bits.into());
         let tokens = Tokens { block, stretch: &stretch };
-        let boundary = prove_boundary(&tokens, MAX_TOKEN_BITS, from.0..limit.0).map(Bit);
+        let boundary = prove_boundary(&tokens, max_bits, from.0..limit.0).map(Bit);
         let (end, barrier) = (stretch.end, stretch.barrier);
         source.budget.spend(from..boundary.unwrap_or(end));
         match (boundary, barrier) {
@@ -55,7 +56,7 @@ pub fn runs_up_to(
     /// Runs merge within so many tokens. A bit that is further on lies past other damage.
     const MAX_MERGING: usize = 256;
     let mut runs = Vec::new();
-    for bit in (0..MAX_TOKEN_BITS).map(|bits| from.bit + bits.into()) {
+    for bit in (0..source.dialect.max_token_bits()).map(|bits| from.bit + bits.into()) {
         let first = Cursor { bit, ..from.clone() };
         let Listing { mut steps, blocks, .. } = Listing::read(source, first, bytes + 1)?;
         let Ok(last) = steps.binary_search_by_key(&end, |step| step.bit) else { continue };

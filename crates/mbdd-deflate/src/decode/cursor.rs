@@ -2,7 +2,7 @@
 
 use super::{
     block::{Block, Body},
-    token::{Codes, MAX_TOKEN_BITS, Token},
+    token::{Codes, Token},
 };
 use crate::{
     error::Result,
@@ -137,7 +137,7 @@ fn coded(stretch: &Stretch, start: &mut Bit, codes: &Codes, sink: &mut impl Sink
             break Stop::Paused;
         }
         let Some((token, bits)) = codes.token(stretch.peek(bit)) else {
-            let is_whole = bit + u64::from(MAX_TOKEN_BITS) <= stretch.end;
+            let is_whole = bit + u64::from(stretch.dialect.max_token_bits()) <= stretch.end;
             break if is_whole { Stop::Invalid } else { run_out(stretch) };
         };
         let next = bit + u64::from(bits);

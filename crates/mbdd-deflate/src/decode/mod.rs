@@ -13,5 +13,5 @@ pub use boundary::{resynchronise, runs_up_to};
 pub use cursor::{Cursor, Sink, Stop};
 pub use listing::{Listing, Step};
 pub use syntax::block_syntax;
-pub use token::{MAX_MATCH, MAX_TOKEN_BITS, Token};
+pub use token::{MAX_MATCH, Token};
 pub use window::{Cell, DOUBTFUL, GUESSED, LOST, REACH, WINDOW, Watch, Window, is_known};

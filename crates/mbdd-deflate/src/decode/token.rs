@@ -7,8 +7,6 @@ use huffcode::standard::deflate_fixed_lengths;
 use crate::dialect::Dialect;
 
 pub const MAX_MATCH: u32 = 258;
-/// Two codewords of 15 bits, with 5 and 13 extra bits.
-pub const MAX_TOKEN_BITS: u8 = 48;
 pub const END_OF_BLOCK: usize = 256;
 const LAST_LENGTH: usize = 285;
 const MAX_LENGTH: usize = 15;
