@@ -2,7 +2,7 @@
 
 use super::{
     block::{Block, Body},
-    token::{Codes, Token},
+    token::{Codes, Lead, Token},
 };
 use crate::{
     error::Result,
@@ -132,11 +132,13 @@ fn stored(stretch: &Stretch, bit: &mut Bit, end: Bit, sink: &mut impl Sink) -> S
 #[inline]
 fn coded(stretch: &Stretch, start: &mut Bit, codes: &Codes, sink: &mut impl Sink) -> Stop {
     let mut bit = *start;
+    let mut word = stretch.peek(bit);
+    let mut lead = codes.lead(word);
     let stop = loop {
         if sink.is_full() {
             break Stop::Paused;
         }
-        let Some((token, bits)) = codes.token(stretch.peek(bit)) else {
+        let Some((token, bits)) = codes.token_with(lead, word) else {
             let is_whole = bit + u64::from(stretch.dialect.max_token_bits()) <= stretch.end;
             break if is_whole { Stop::Invalid } else { run_out(stretch) };
         };
@@ -148,6 +150,10 @@ fn coded(stretch: &Stretch, start: &mut Bit, codes: &Codes, sink: &mut impl Sink
             bit = next;
             break Stop::Ended;
         }
+        // The next lookup then waits neither for the next word nor for the sink.
+        let has_lead = bits + Lead::BITS <= u64::BITS as u8;
+        lead = if has_lead { codes.lead(word >> bits) } else { Lead::default() };
+        word = stretch.peek(next);
         if !sink.token(token, bit) {
             break Stop::Invalid;
         }

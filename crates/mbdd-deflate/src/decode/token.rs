@@ -156,8 +156,19 @@ impl<const SIZE: usize> Table<SIZE> {
     }
 
     #[inline(always)]
+    fn short_entry(&self, bits: u64) -> Entry {
+        self.short[bits as usize % SIZE]
+    }
+
+    /// The same as [`entry`](Self::entry), but kept out of the caller's loop.
+    #[cold]
+    fn rare_entry(&self, bits: u64) -> Entry {
+        self.entry(bits)
+    }
+
+    #[inline(always)]
     fn entry(&self, bits: u64) -> Entry {
-        match self.short[bits as usize % SIZE] {
+        match self.short_entry(bits) {
             Entry { kind: Kind::Absent, .. } => self.long_entry(bits),
             entry => entry,
         }
@@ -172,9 +183,17 @@ impl<const SIZE: usize> Table<SIZE> {
     }
 }
 
+/// What the first bits of a token tell of it. The default tells nothing.
+#[derive(Clone, Copy, Default)]
+pub struct Lead(Entry);
+
+impl Lead {
+    pub const BITS: u8 = 10;
+}
+
 /// The two codes of a block. Wider tables would take longer to build than they save.
 pub struct Codes {
-    literals: Table<1024>,
+    literals: Table<{ 1 << Lead::BITS }>,
     distances: Table<256>,
     pub distance_codewords: usize,
 }
@@ -203,7 +222,21 @@ impl Codes {
     /// The token that these bits start with, and how many it takes.
     #[inline(always)]
     pub fn token(&self, bits: u64) -> Option<(Token, u8)> {
-        let first = self.literals.entry(bits);
+        self.token_with(self.lead(bits), bits)
+    }
+
+    /// It takes only the first [`Lead::BITS`] of a token.
+    #[inline(always)]
+    pub fn lead(&self, bits: u64) -> Lead {
+        Lead(self.literals.short_entry(bits))
+    }
+
+    /// The same as [`token`](Self::token), once its lead has been looked up.
+    #[inline(always)]
+    pub fn token_with(&self, Lead(mut first): Lead, bits: u64) -> Option<(Token, u8)> {
+        if first.kind == Kind::Absent {
+            first = self.literals.rare_entry(bits);
+        }
         if first.kind == Kind::Plain {
             return Some((Token::Literal(first.base as u8), first.total_bits));
         }
