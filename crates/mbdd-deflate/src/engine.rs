@@ -65,7 +65,6 @@ impl<'a> Engine<'a> {
     /// It takes the holes, `guess`, `like` and `on_progress` from the options.
     pub fn new(input: &'a mut dyn Seekable, options: Options<'a>) -> Result<Self> {
         let length = input.seek(std::io::SeekFrom::End(0)).map_err(Error::Read)?;
-
         let pass = Rc::new(Cell::new(Pass::Verify));
         let on_load = progress(options.on_progress, pass.clone(), length);
         Ok(Self {

@@ -14,6 +14,8 @@ use crate::{
     position::{Bit, Byte},
 };
 
+/// The least that a disk loses or inserts.
+pub const SECTOR: u64 = 512;
 /// A stretch has this many bytes unless a barrier ends it. The longest block header takes 563.
 pub const LOOKAHEAD: u64 = 1 << 10;
 /// The bytes that are loaded after a jump, since most trials end at once. Each load that follows on

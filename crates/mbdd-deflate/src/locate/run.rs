@@ -10,7 +10,7 @@ use crate::{
     decode::{Cell, Cursor, Stop, WINDOW, Watch, Window, is_known},
     error::Result,
     position::{Bit, Byte, Offset, Position},
-    source::Source,
+    source::{SECTOR, Source},
     structure::UNIT,
 };
 
@@ -20,8 +20,6 @@ const CHECKPOINT_SPACING: u64 = 1 << 12;
 /// be checked. Garbage breaks the habit at about one end in ten. Text has 650 ends there.
 const SAMPLE_BITS: u64 = 1 << 14;
 const MIN_CHECKS: u64 = 32;
-/// The least that a disk loses. A compressor that stores so long a run as it is has not tried.
-const SECTOR: u64 = 512;
 
 /// A cursor, and the window's position there.
 #[derive(Clone)]
@@ -140,7 +138,8 @@ impl<'a> Run<'a> {
         self.notes[note].add(offset(range.start)..offset(range.end));
     }
 
-    /// Notes the blanks in stored bytes, whose cells start at `position`.
+    /// Notes the blanks in stored bytes, whose cells start at `position`. A compressor that stores a
+    /// sector of one byte as it is has not tried.
     fn note_blanks(
         &mut self,
         source: &mut Source,

@@ -4,9 +4,12 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::{error::Result, position::Byte, source::Source};
+use crate::{
+    error::Result,
+    position::Byte,
+    source::{SECTOR, Source},
+};
 
-const SECTOR: u64 = 512;
 /// The lengths of inserted bytes that are tried.
 const SPARE_LENGTHS: [u64; 5] = [SECTOR, 2 * SECTOR, 4 * SECTOR, 8 * SECTOR, 16 * SECTOR];
 /// The longest repetition that is looked for around a sign of damage.

@@ -148,13 +148,15 @@ impl Model {
 
     pub fn profile(&self) -> Profile {
         let early_stops = &self.own[Kind::Stop as usize];
-        let takes_longest = self.worth_if_equal(Kind::Stop, true) <= FIRM;
+        let takes_longest = Self::is_breach(self.worth_if_equal(Kind::Stop, true));
         let nearer = [Nearer::WithinToken, Nearer::AtTokenStart];
         Profile {
             has_matches: self.own[Kind::SourceStart as usize].all > 0.0,
             takes_longest,
             stops_early: !takes_longest && early_stops.counts[usize::from(true)] > 1.0,
-            takes_nearest: nearer.iter().all(|&at| self.worth(Kind::Nearest, at as usize) <= FIRM),
+            takes_nearest: nearer
+                .iter()
+                .all(|&at| Self::is_breach(self.worth(Kind::Nearest, at as usize))),
         }
     }
 

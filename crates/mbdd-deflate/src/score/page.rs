@@ -76,10 +76,7 @@ impl Page {
         let start = self.len();
         match token {
             Token::EndOfBlock => return,
-            Token::Literal(byte) => {
-                self.cells.push(byte.into());
-                self.catch_up(None);
-            }
+            Token::Literal(byte) => self.store(byte),
             Token::Match { length, distance } => {
                 let (source, end) = (start - distance as usize, start + length as usize);
                 while self.len() < end {

@@ -6,10 +6,9 @@ use mbdd_archive::{Folder, Package, ZipDiagnosis};
 use memchr::memmem;
 
 use super::format::{Format, Job, Sample, Signs};
-use crate::{Diagnosis, Kind, Outcome, error::Result, kind::has_ending};
+use crate::{Diagnosis, Kind, Outcome, detect::END_RECORD, error::Result, kind::has_ending};
 
 const ENTRY: &[u8] = b"PK\x03\x04";
-const END: &[u8] = b"PK\x05\x06";
 /// What the first part of a split archive starts with.
 const SPLIT: &[u8] = b"PK\x07\x08";
 
@@ -28,7 +27,7 @@ impl Signs for Zip {
     }
 
     fn starts(&self, head: &[u8]) -> bool {
-        [ENTRY, END, SPLIT].iter().any(|signature| head.starts_with(signature))
+        [ENTRY, END_RECORD, SPLIT].iter().any(|signature| head.starts_with(signature))
     }
 
     fn endings(&self) -> &[&str] {
@@ -36,7 +35,7 @@ impl Signs for Zip {
     }
 
     fn has_traces(&self, Sample { head, tail, .. }: &mut Sample) -> bool {
-        [(&tail, END), (&tail, ENTRY), (&head, ENTRY)]
+        [(&tail, END_RECORD), (&tail, ENTRY), (&head, ENTRY)]
             .iter()
             .any(|(bytes, signature)| memmem::find(bytes, signature).is_some())
     }
